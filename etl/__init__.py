@@ -1,0 +1,1 @@
+"""Files to observations, and back. Knows no database."""

@@ -1,0 +1,1 @@
+"""Numbered SQL, never edited once released."""

@@ -1,0 +1,1 @@
+"""Labelled arrays in, estimates out. Knows no files or database."""

@@ -1,0 +1,1 @@
+"""What valid data is: the catalogue, layouts, contracts, checks and findings."""

@@ -1,0 +1,69 @@
+"""Findings: what every gate reports, and the errors that carry them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Severity = Literal["error", "warning"]
+Status = Literal["passed", "failed", "not evaluated"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fault or doubt, where it is, and how to fix it."""
+
+    check: str
+    severity: Severity
+    message: str
+    file: str | None = None
+    sheet: str | None = None
+    cell: str | None = None  # A1 form, for text files too
+    column: str | None = None  # the heading as written
+    variable: str | None = None
+    area: str | None = None
+    age: str | None = None
+    year: int | None = None
+    bound: str | None = None
+    category: str | None = None
+    value: float | str | None = None  # a number is in the stored unit; text is the cell's own
+    expected: float | None = None  # in the stored unit, where the evidence implies a value
+    fish: float | None = None  # roughly how many fish are at stake
+
+
+@dataclass(frozen=True)
+class Check:
+    """The declaration of a check. The list of checks in the docs is generated from these."""
+
+    id: str
+    severity: Severity
+    summary: str
+
+    def finding(self, message: str, **where: Any) -> Finding:
+        return Finding(self.id, self.severity, message, **where)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Whether a check ran, and what came of it."""
+
+    check: str
+    summary: str
+    status: Status
+    findings: int = 0
+    reason: str | None = None  # why it was not evaluated
+
+
+def errors(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == "error"]
+
+
+class SalmonError(Exception):
+    """A request was refused, and nothing was changed. The message says why and what to do."""
+
+    def __init__(self, message: str, findings: Iterable[Finding] = ()) -> None:
+        super().__init__(message)
+        self.findings = tuple(findings)
+
+
+class UsageError(SalmonError):
+    """An argument is not one that the command takes."""

@@ -1,0 +1,215 @@
+"""Every input variable: its meaning, unit, range and dimensions."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from salmondb.schemas.areas import (
+    AREAS,
+    COMPLEXES,
+    MANAGEMENT_UNITS,
+    NAC_UNITS,
+    NEAC_COUNTRIES,
+    NEAC_UNITS,
+    STOCK_UNITS,
+    SUB_AREAS,
+    children,
+    units_of,
+)
+from salmondb.schemas.declaration import Declaration
+
+SEA_AGES = ("1SW", "MSW")
+SIZES = ("small", "large")
+BOUNDS = ("min", "max")
+SMOLT_AGES = tuple(f"{age}FW" for age in range(1, 7))
+CONTINENTS = ("NAC", "NEC")
+RIVER_CATEGORIES = tuple(f"C{number}" for number in range(1, 7))
+NORTH_EAST_GEARS = ("total", "drift_nets", "tj_nets")
+EARLIEST_YEAR, LATEST_YEAR = 1950, 2100
+
+Labels = tuple[str | None, ...]  # None allows an observation without that label
+
+
+class Variable(Declaration):
+    name: str
+    meaning: str
+    unit: str
+    minimum: float | None = 0
+    maximum: float | None = None
+    positive: bool = False  # zero itself is impossible
+    areas: tuple[str, ...]
+    ages: Labels = (None,)
+    bounds: Labels = (None,)
+    categories: Labels | None = (None,)  # None allows any text
+    # "either": a value without a year holds in every year that has none of its own.
+    time: Literal["yearly", "timeless", "either"] = "yearly"
+    sums_to_one_over: Literal["area", "age"] | None = None
+    uncertainty_of: str | None = None  # the rate whose half-width this is
+    reconstruction: bool = True  # whether the run reconstruction reads it
+
+    @model_validator(mode="after")
+    def _is_sound(self) -> Self:
+        if unknown := set(self.areas) - set(AREAS):
+            raise ValueError(f"unknown areas {sorted(unknown)}")
+        if None not in (self.minimum, self.maximum) and self.minimum > self.maximum:  # type: ignore[operator]
+            raise ValueError("the minimum is above the maximum")
+        return self
+
+
+def _maker(unit: str, **defaults: Any) -> Any:
+    def make(name: str, meaning: str, areas: tuple[str, ...] | str, **rest: Any) -> Variable:
+        areas = (areas,) if isinstance(areas, str) else tuple(dict.fromkeys(areas))
+        return Variable(name=name, meaning=meaning, unit=unit, areas=areas, **defaults | rest)
+
+    return make
+
+
+_fish = _maker("fish", maximum=1e7)
+_share = _maker("proportion", maximum=1)
+_tonnes = _maker("t", maximum=1e4)
+_kg = _maker("kg", maximum=30, positive=True)
+_months = _maker("months", maximum=24, time="timeless")
+_year = _maker("year", minimum=EARLIEST_YEAR, maximum=LATEST_YEAR, bounds=BOUNDS, time="timeless")
+_number = _maker("number")
+_SETTING = {"time": "timeless", "reconstruction": False}
+_STOCKS = (*STOCK_UNITS, *MANAGEMENT_UNITS, *COMPLEXES)
+
+# fmt: off
+_NEAC = (
+    _fish("declared_catch", "Declared catch; age 'all' where the form gives one total",
+          (*NEAC_UNITS, "FAR", "SPM"), ages=(*SEA_AGES, *SIZES, "all")),
+    _share("unreported_rate", "Share of the total catch that is not declared",
+           (*NEAC_UNITS, "FAR"), ages=SEA_AGES),
+    _share("unreported_rate_uncertainty", "Half-width of the unreported rate's uniform range",
+           (*NEAC_UNITS, "FAR"), ages=SEA_AGES, uncertainty_of="unreported_rate"),
+    _share("exploitation_rate", "Share of the returns that is caught",
+           NEAC_UNITS, ages=SEA_AGES, positive=True),
+    _share("exploitation_rate_uncertainty", "Half-width of the exploitation rate's uniform range",
+           NEAC_UNITS, ages=SEA_AGES, uncertainty_of="exploitation_rate"),
+    _fish("declared_net_catch", "Declared net catch; in Ireland, a part of the declared catch",
+          ("IR", *units_of("NI")), ages=SEA_AGES),
+    _fish("declared_rod_catch", "Declared rod catch", units_of("NI"), ages=SEA_AGES),
+    _fish("released_catch", "Rod catch that was released", ("IR", "LB"), ages=(*SEA_AGES, *SIZES)),
+    _fish("small_river_returns", "Salmon in small rivers", "IR", ages=SEA_AGES),
+    _fish("closed_river_returns", "Salmon in rivers closed to fishing", "IR", ages=SEA_AGES),
+    _fish("declared_returns", "Direct estimate of returns", "RU_RP", ages=SEA_AGES),
+    _fish("delayed_spawner_catch", "Catch of fish that spawn in the year after they return",
+          "RU_KW", ages=SEA_AGES),
+    _share("one_sw_share", "Share of the declared catch that is 1SW", "EW"),
+    _fish("north_east_catch", "Declared catch of the north-east coast fishery, by gear",
+          "EW", categories=NORTH_EAST_GEARS),
+    _share("north_east_one_sw_share", "Share of the north-east coast catch that is 1SW", "EW"),
+    _share("north_east_unreported_rate", "Unreported rate of the north-east coast fishery", "EW"),
+    _share("north_east_scottish_share", "Share of Scottish fish in the north-east coast catch",
+           "EW", categories=NORTH_EAST_GEARS),
+    _tonnes("national_catch_t", "A country's total catch, which scales a filled submission",
+            NEAC_COUNTRIES, reconstruction=False),
+    _number("fill_error_variance",
+            "Cross-validated mean squared error of log returns in a filled year (r)",
+            NEAC_UNITS, ages=SEA_AGES),
+    _number("fill_model_variance",
+            "Cross-validated mean variance of log returns in a filled year (gamma)",
+            NEAC_UNITS, ages=SEA_AGES),
+)
+
+_NAC = (
+    _fish("returns", "Returns to rivers: a range, or exact where there is no bound",
+          (*NAC_UNITS, *SUB_AREAS), ages=(*SIZES, "2SW"), bounds=(*BOUNDS, None),
+          categories=(None, *RIVER_CATEGORIES, "first_nations", "other")),
+    _fish("spawners", "Spawners: a range, or exact where there is no bound",
+          (*NAC_UNITS, *SUB_AREAS), ages=(*SIZES, "2SW"), bounds=(*BOUNDS, None),
+          categories=(None, *RIVER_CATEGORIES)),
+    _fish("commercial_catch", "Commercial catch",
+          ("LB", "QC", *children("LB"), *children("NFLB")), ages=SIZES),
+    _fish("subsistence_catch", "Food, social and ceremonial, or First Nations, catch",
+          ("LB", "QC"), ages=SIZES),
+    _fish("angling_catch", "Rod catch that was retained", ("LB", "QC"), ages=SIZES),
+    _share("labrador_origin_share", "Share of the commercial catch that is of Labrador origin",
+           children("LB"), ages=SIZES, bounds=BOUNDS),
+    _share("commercial_exploitation_rate", "Exploitation rate of Labrador's commercial fishery",
+           "LB", ages=SIZES, bounds=BOUNDS, positive=True),
+    _share("two_sw_share", "Share of large salmon that are 2SW",
+           ("LB", "QC"), bounds=BOUNDS, time="either"),
+)
+
+_SEA = (
+    _tonnes("reported_harvest_t", "Reported harvest", ("GLD", "SPM")),
+    _tonnes("unreported_harvest_t", "Estimated unreported harvest", "GLD"),
+    _kg("mean_weight_kg", "Mean weight of a fish in the catch", "GLD"),
+    _share("nac_share", "Share of North American fish in the catch, from scales",
+           "GLD", bounds=BOUNDS),
+    _fish("sampled_fish", "Fish assigned to each continent by genetics",
+          "GLD", categories=CONTINENTS),
+    _share("continent_one_sw_share", "Share of each continent's fish in the catch that is 1SW",
+           "GLD", categories=CONTINENTS),
+    _share("greenland_country_share", "A country's share of the European catch at Greenland",
+           NEAC_COUNTRIES, ages=("MSW",), time="timeless", sums_to_one_over="area"),
+    _share("wild_share", "Share of wild fish in the catch", "FAR"),
+    _maker("per month", maximum=0.2)(
+        "natural_mortality", "Natural mortality after the first sea winter, as on the form",
+        "FAR", reconstruction=False),
+    _share("faroes_southern_share", "Share of the wild Faroes catch from southern NEAC",
+           "NEC", ages=SEA_AGES, time="timeless"),
+    _year("origin_share_year", "Span of years whose returns split a catch among stock units",
+          "NEC"),
+    _kg("faroes_mean_weight_kg", "Mean weight of a fish, for catch options", "NEC", **_SETTING),
+    _share("faroes_one_sw_share", "Share of the landed catch that is 1SW, for catch options",
+           "NEC", **_SETTING),
+    _share("faroes_discarded_share", "Share of the total catch under 60 cm, for catch options",
+           "NEC", **_SETTING),
+    _share("faroes_farmed_share", "Share of farm escapees before correction, for catch options",
+           "NEC", **_SETTING),
+)
+
+_BIOLOGY = (
+    _share("smolt_age_share", "Share of a spawning year's smolts that leave at each age",
+           STOCK_UNITS, ages=SMOLT_AGES, time="either", sums_to_one_over="age"),
+    _maker("eggs", maximum=50_000, positive=True)(
+        "eggs_per_female", "Fecundity; in NAC, 1SW stands for small salmon and MSW for large",
+        STOCK_UNITS, ages=SEA_AGES, time="either"),
+    _share("female_share", "Share of females; in NAC, 1SW stands for small salmon, MSW for large",
+           STOCK_UNITS, ages=SEA_AGES, time="either"),
+    _share("delayed_spawner_share", "Share of survivors that spawn a year after returning",
+           "RU_KW", time="either"),
+    _months("return_months", "From 1 January to the median return; a country's serves its units",
+            (*NEAC_UNITS, *NEAC_COUNTRIES), ages=SEA_AGES),
+    _months("months_to_faroes", "From 1 January of the PFA year to the Faroes fishery",
+            "NEC", ages=SEA_AGES),
+    _months("months_to_greenland", "From 1 January of the PFA year to the Greenland fishery",
+            "Atlantic"),
+    _share("egg_to_smolt_survival", "Mean survival from egg to smolt",
+           "Atlantic", positive=True, **_SETTING),
+    _number("egg_to_smolt_survival_cv", "Between-year CV of egg-to-smolt survival",
+            "Atlantic", maximum=5, **_SETTING),
+    _number("origin_sample_size", "Dirichlet weight of the origin shares in sea catches",
+            "Atlantic", positive=True, **_SETTING),
+    _number("smolt_age_sample_size", "Dirichlet weight of the smolt-age shares",
+            "Atlantic", positive=True, **_SETTING),
+    _number("startup_eggs_cv", "CV of the prior on eggs laid before the first year",
+            "Atlantic", maximum=5, positive=True, **_SETTING),
+)
+
+_MANAGEMENT = (
+    _fish("conservation_limit", "Spawners needed, summed from river-specific limits",
+          (*STOCK_UNITS, *MANAGEMENT_UNITS), ages=(*SEA_AGES, "2SW"), **_SETTING),
+    _fish("objective_returns", "Management objective: returns of at least this many fish",
+          NAC_UNITS, ages=("2SW",), **_SETTING),
+    _number("objective_multiple",
+            "Management objective: returns of at least this multiple of the base years' mean",
+            NAC_UNITS, ages=("2SW",), positive=True, **_SETTING),
+    _year("objective_base_year", "Base years of a management objective",
+          NAC_UNITS, ages=("2SW",), reconstruction=False),
+    _number("indicator_value",
+            "An indicator named by its category; for the Faroes, its age is the PFA it predicts",
+            _STOCKS, ages=(None, "maturing", "non_maturing"), categories=None,
+            reconstruction=False),
+    _number("indicator_threshold", "Published decision threshold of an indicator",
+            _STOCKS, categories=None, **_SETTING),
+    _share("indicator_true_low", "Chance that a low indicator is right",
+           _STOCKS, categories=None, **_SETTING),
+    _share("indicator_true_high", "Chance that a high indicator is right",
+           _STOCKS, categories=None, **_SETTING),
+)
+# fmt: on
+
+INPUTS = {v.name: v for v in (*_NEAC, *_NAC, *_SEA, *_BIOLOGY, *_MANAGEMENT)}

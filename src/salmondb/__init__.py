@@ -1,0 +1,1 @@
+"""A versioned, checked warehouse for the North Atlantic salmon assessment."""

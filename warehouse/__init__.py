@@ -1,0 +1,1 @@
+"""The DuckDB file: revisions, releases, views and array export."""
