@@ -1,0 +1,1 @@
+"""Fits, catch advice and indicators: the models wired to the warehouse, folders and pages."""
