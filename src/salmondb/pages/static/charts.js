@@ -1,0 +1,83 @@
+// Draws the figures of pages/figures.py. A figure's element has aria-busy until it is drawn.
+
+const plotlyLoaded = (async () => {
+  const packed = atob(document.getElementById("plotly").textContent);
+  const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  document.head.append(element("script", {}, await new Response(stream).text()));
+})();
+
+/** Give each name a colour that it keeps in every panel. */
+function coloured(panels) {
+  const layers = panels.flatMap((panel) => panel.layers);
+  const series = layers.filter((layer) => !layer.colour && ["line", "points"].includes(layer.kind));
+  const names = distinct(series.map((layer) => layer.name));
+  const free = Object.keys(COLOURS).filter((name) => !layers.some((layer) => layer.colour === name));
+  const colourOf = (layer) => layer.colour ?? free[names.indexOf(layer.name) % free.length] ?? "grey";
+  return panels.map(({ title, layers }) => ({
+    title,
+    layers: layers.map((layer) => ({ ...layer, colour: layer.kind === "shade" ? "grey" : colourOf(layer) })),
+  }));
+}
+
+function legend(panels) {
+  const named = panels.flatMap((panel) => panel.layers).filter((layer) => layer.name);
+  const entries = [...new Map(named.map((layer) => [layer.name, layer])).values()].map((layer) => {
+    const band = layer.kind === "line" && layer.low;
+    const looks = [layer.kind, band && "band", layer.dashed && "dashed", layer.hollow && "hollow"];
+    const style = `--colour: ${COLOURS[layer.colour]}; --fill: ${tint(layer.colour)}`;
+    const key = element("span", { class: `key ${looks.filter(Boolean).join(" ")}`, style });
+    return element("li", {}, key, layer.name);
+  });
+  return entries.length ? element("ul", { class: "legend" }, ...entries) : null;
+}
+
+async function drawPlot(plot) {
+  // A folded figure has no size yet, and may be printed without ever being seen.
+  const width = plot.clientWidth || document.querySelector("footer").clientWidth / plot.columns;
+  const { layers, figure, height } = plot;
+  plot.drawnWidth = width;
+  const sized = { ...layout(layers, figure), width, height };
+  await Plotly.react(plot, traces(layers, figure), sized, { displayModeBar: false });
+  plot.style.setProperty("--shape", width / height);
+  for (const svg of all(".main-svg", plot)) svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+}
+
+const resized = new ResizeObserver((entries) => {
+  if (matchMedia("print").matches) return;
+  for (const { target } of entries) {
+    if (target.clientWidth && target.clientWidth !== target.drawnWidth) drawPlot(target);
+  }
+});
+
+/** Draw a figure in `holder`, in place of whatever was there. */
+async function drawFigure(holder, figure) {
+  const panels = coloured(figure.panels);
+  const columns = figure.columns ?? (panels.length === 4 ? 2 : Math.min(panels.length, 3));
+  const height = figure.height ?? (columns > 1 ? 230 : 360);
+  const grid = element("div", { class: "panels", style: `--columns: ${columns}; --height: ${height}px` });
+  const plots = panels.map(({ title, layers }) => {
+    const name = [title, figure.caption].filter(Boolean).join(": ");
+    const plot = element("div", { class: "plot", role: "img", "aria-label": name });
+    grid.append(element("div", { class: "panel" }, title ? element("p", {}, title) : null, plot));
+    return Object.assign(plot, { layers, figure, columns, height });
+  });
+  clearFigure(holder);
+  holder.append(...[legend(panels), grid].filter(Boolean));
+  holder.setAttribute("aria-busy", "true");
+  await plotlyLoaded;
+  for (const plot of plots) {
+    if (!plot.isConnected) return;
+    await drawPlot(plot);
+    resized.observe(plot);
+  }
+  if (grid.isConnected) holder.removeAttribute("aria-busy");
+}
+
+function clearFigure(holder) {
+  for (const plot of all(".plot", holder)) resized.unobserve(plot);
+  holder.replaceChildren();
+  holder.removeAttribute("aria-busy");
+}
+
+for (const holder of all("[data-figure]")) drawFigure(holder, JSON.parse(holder.dataset.figure));

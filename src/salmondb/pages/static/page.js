@@ -1,0 +1,25 @@
+/** Make an element. Children are nodes or text, never markup. */
+function element(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children.filter((child) => child != null));
+  return node;
+}
+
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+const distinct = (values) => [...new Set(values)];
+
+/** A number as people read it: whole above a thousand, else to four figures. */
+function showNumber(value) {
+  if (value == null) return "–";
+  const digits =
+    Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
+  return value.toLocaleString("en-GB", digits);
+}
+
+addEventListener("beforeprint", () => {
+  const folded = all("details.printed:not([open])");
+  for (const details of folded) details.open = true;
+  const fold = () => folded.forEach((details) => (details.open = false));
+  addEventListener("afterprint", fold, { once: true });
+});
