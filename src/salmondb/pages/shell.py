@@ -72,8 +72,11 @@ def _static(name: str, package: str = "salmondb.pages") -> Markup:
     return Markup((files(package) / "static" / name).read_text(encoding="utf-8"))
 
 
+def pack(text: bytes) -> str:
+    """Text made small and inert, for `unpack` in `static/page.js`."""
+    return base64.b64encode(gzip.compress(text, compresslevel=6, mtime=0)).decode("ascii")
+
+
 @cache
 def _plotly() -> str:
-    """plotly.js, packed to two fifths of its size. `static/charts.js` unpacks it."""
-    script = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
-    return base64.b64encode(gzip.compress(script, compresslevel=6, mtime=0)).decode("ascii")
+    return pack((files("plotly") / "package_data" / "plotly.min.js").read_bytes())

@@ -1,11 +1,6 @@
 // Draws the figures of pages/figures.py. A figure's element has aria-busy until it is drawn.
 
-const plotlyLoaded = (async () => {
-  const packed = atob(document.getElementById("plotly").textContent);
-  const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  document.head.append(element("script", {}, await new Response(stream).text()));
-})();
+const plotlyLoaded = unpack("plotly").then((code) => document.head.append(element("script", {}, code)));
 
 /** Give each name a colour that it keeps in every panel. */
 function coloured(panels) {

@@ -17,6 +17,13 @@ function showNumber(value) {
   return value.toLocaleString("en-GB", digits);
 }
 
+/** The text that `pack` in shell.py put into an element. */
+function unpack(id) {
+  const packed = atob(document.getElementById(id).textContent);
+  const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
 addEventListener("beforeprint", () => {
   const folded = all("details.printed:not([open])");
   for (const details of folded) details.open = true;

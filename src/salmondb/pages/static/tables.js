@@ -29,6 +29,21 @@ function makeSortable(table) {
   }
 }
 
+/** Fill a table element. `columns` maps each heading to a function of a row. */
+function fillTable(table, columns, rows) {
+  const values = rows.map((row) => Object.values(columns).map((valueOf) => valueOf(row)));
+  const shown = Object.keys(columns)
+    .map((heading, i) => ({ heading, i, numeric: values.some((row) => typeof row[i] === "number") }))
+    .filter(({ i }) => values.some((row) => row[i] != null));
+  const heading = ({ heading, numeric }) => element("th", { scope: "col", ...(numeric && { "data-n": "" }) }, heading);
+  const cell = (value, numeric) =>
+    numeric ? element("td", { "data-n": value ?? "" }, showNumber(value)) : element("td", {}, value ?? "–");
+  const body = element("tbody");
+  for (const row of values) body.append(element("tr", {}, ...shown.map(({ i, numeric }) => cell(row[i], numeric))));
+  table.replaceChildren(element("thead", {}, element("tr", {}, ...shown.map(heading))), body);
+  makeSortable(table);
+}
+
 /** A leading apostrophe stops a spreadsheet from running text as a formula. */
 function csvField(value) {
   if (typeof value !== "string") return value ?? "";
