@@ -1,0 +1,240 @@
+"""What cells must satisfy together, in the warehouse as a load would leave it."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from salmondb.schemas.areas import children
+from salmondb.schemas.catalogue import Catalogue
+from salmondb.schemas.checks import declared
+from salmondb.schemas.checks.rule import SLACK, Rule, differs, each, printed_step
+from salmondb.schemas.checks.wording import Cell, finding_at, listed, mention, shown, subject
+from salmondb.schemas.findings import Finding
+from salmondb.schemas.keys import KEY, PLACE
+from salmondb.schemas.variables import INPUTS
+
+_VALUE, _VARIABLE, _AREA = pl.col("value"), pl.col("variable"), pl.col("area")
+# Shares may miss one by their rounding, but always by this much and never by more than that.
+LEAST_SHARE_SLACK, MOST_SHARE_SLACK = 0.002, 0.02
+# The reconstruction divides by one less these.
+_BELOW_ONE = ("unreported_rate", "north_east_unreported_rate")
+
+
+class Deduction(NamedTuple):
+    """Parts that the reconstruction takes from a whole, in each year and age that they share."""
+
+    whole: pl.Expr
+    parts: pl.Expr
+    by: tuple[str, ...] = ("year", "age")
+    unless: pl.Expr = pl.lit(False)  # a cell that makes the deduction needless
+
+
+def _is(variable: str, *areas: str) -> pl.Expr:
+    return _VARIABLE.eq(variable) & _AREA.is_in(areas)
+
+
+_DEDUCTIONS = (
+    Deduction(_is("declared_catch", "IR"), _is("declared_net_catch", "IR")),
+    Deduction(
+        _is("declared_catch", "EW") & pl.col("age").eq("all"),
+        _is("north_east_catch", "EW") & pl.col("category").eq("total"),
+        by=("year",),
+    ),
+    Deduction(
+        _is("declared_catch", "EW") & pl.col("age").eq("all"),
+        _is("north_east_catch", "EW") & pl.col("category").ne("total"),
+        by=("year",),
+    ),
+    Deduction(
+        _is("commercial_catch", "SFA1_7"),
+        _is("commercial_catch", "LB"),
+        unless=_is("commercial_catch", "SFA3_7"),
+    ),
+    Deduction(
+        _is("commercial_catch", "SFA1_7"),
+        _is("commercial_catch", *children("LB")),
+        unless=_is("commercial_catch", "SFA3_7", "LB"),
+    ),
+)
+
+
+def _numbers(state: pl.DataFrame, which: pl.Expr) -> pl.LazyFrame:
+    """Cells with a value, and how likely each is to be the one at fault."""
+    changed = differs(_VALUE, pl.col("previous")).fill_null(True)
+    suspicion = pl.col("incoming").cast(pl.Int8) * (1 + changed.cast(pl.Int8))
+    return state.lazy().filter(which, _VALUE.is_finite()).with_columns(suspicion=suspicion)
+
+
+def _sets(cells: pl.LazyFrame, by: list[str], **sums: pl.Expr) -> pl.LazyFrame:
+    """One row for each set that has an incoming cell."""
+    return (
+        cells.group_by(by, maintain_order=True)
+        .agg(cells=pl.struct(*KEY, *PLACE, "value", "scale", "suspicion"), **sums)
+        .filter(pl.col("cells").list.eval(pl.element().struct["suspicion"]).list.max() > 0)
+        .drop(by)
+    )
+
+
+def _suspect(cells: list[Cell]) -> Cell:
+    return max(cells, key=lambda cell: cell["suspicion"])
+
+
+def _where(which: pl.Expr) -> pl.Expr:
+    return _VALUE.filter(which).first()
+
+
+def _ranges(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
+    bound = pl.col("bound")
+    cells = _numbers(state, bound.is_not_null())
+    by = [part for part in KEY if part != "bound"]
+    sets = _sets(cells, by, low=_where(bound == "min"), high=_where(bound == "max"))
+    return sets.drop_nulls(["low", "high"]).collect()
+
+
+def _min_above_max(case: Cell, _: Catalogue) -> Finding:
+    high, low = sorted(case["cells"], key=lambda cell: cell["bound"])
+    cell = _suspect([low, high])
+    fault = "above its maximum" if cell is low else "below its minimum"
+    message = (
+        f"{subject(cell)} is {shown(cell)}, {fault} {mention(high if cell is low else low, cell)}."
+        " Correct one of the two, or swap them."
+    )
+    return finding_at(declared.MIN_ABOVE_MAX, cell, message)
+
+
+def _share_sets(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
+    present = set(state["variable"].unique())
+    sets = []
+    for variable in catalogue.variables.values():
+        if not (over := variable.sums_to_one_over) or variable.name not in present:
+            continue
+        by = [part for part in KEY if part != over]
+        cells = _numbers(state, _VARIABLE.eq(variable.name))
+        if variable.time == "either":
+            cells = _with_standing_values(cells, by)
+        rounding = pl.len() * printed_step(_VALUE).min() / 2
+        found = _sets(
+            cells,
+            by,
+            total=_VALUE.sum(),
+            slack=rounding.clip(LEAST_SHARE_SLACK, MOST_SHARE_SLACK),
+        )
+        if variable.name not in INPUTS:  # an array may be submitted in parts
+            size = len(variable.areas if over == "area" else variable.ages)
+            found = found.filter(pl.col("cells").list.len() == size)
+        sets.append(found)
+    return pl.concat(sets).collect() if sets else pl.DataFrame()
+
+
+def _with_standing_values(cells: pl.LazyFrame, by: list[str]) -> pl.LazyFrame:
+    """Complete each year's set with the values that hold in every year."""
+    dated, standing = (cells.filter(pl.col("year").is_null() == flag) for flag in (False, True))
+    labels = [part for part in by if part != "year"]
+    lent = standing.drop("year").join(dated.select(by).unique(), on=labels, nulls_equal=True)
+    lent = lent.join(dated, on=KEY, how="anti", nulls_equal=True)
+    return pl.concat([cells, lent], how="diagonal")
+
+
+def _wrong_sum(case: Cell, catalogue: Catalogue) -> Finding:
+    cells = sorted(case["cells"], key=lambda cell: -cell["value"])
+    cell = _suspect(cells)
+    over = str(catalogue.variables[cell["variable"]].sums_to_one_over)
+    which = " ".join(str(cell[part]) for part in KEY if part != over and cell[part] is not None)
+    shares = listed(f"{share[over]} {shown(cell, share['value'])}" for share in cells)
+    message = (
+        f"The shares of {which} sum to {shown(cell, case['total'])}, not {shown(cell, 1)}:"
+        f" {shares}. Correct the wrong share, or add the missing one."
+    )
+    return finding_at(declared.SHARES_SUM, cell, message)
+
+
+def _rates(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
+    rate_of = {v.name: v.uncertainty_of for v in catalogue.variables.values() if v.uncertainty_of}
+    positive = [name for name in rate_of.values() if catalogue.variables[name].positive]
+    cells = _numbers(state, _VARIABLE.is_in([*rate_of, *rate_of.values(), *_BELOW_ONE]))
+    is_width = _VARIABLE.is_in(list(rate_of))
+    sets = _sets(
+        cells.with_columns(of=_VARIABLE.replace(rate_of)),
+        ["of", *KEY[1:]],
+        rate=_where(~is_width),
+        width=_where(is_width).fill_null(0),
+        above_zero=_VARIABLE.is_in(positive).any(),
+        below_one=_VARIABLE.is_in(_BELOW_ONE).any(),
+    )
+    # A number that is impossible alone is reported by the range check.
+    rate, width = pl.col("rate"), pl.col("width")
+    alone = rate.is_between(0, 1) & width.is_between(0, 1) & ((rate > 0) | ~pl.col("above_zero"))
+    return sets.filter(alone).collect()
+
+
+def _margin(strict: str) -> pl.Expr:
+    return pl.when(strict).then(SLACK).otherwise(-SLACK)
+
+
+def _impossible_rate(case: Cell, catalogue: Catalogue) -> Finding:
+    rate, *width = sorted(
+        case["cells"], key=lambda cell: bool(catalogue.variables[cell["variable"]].uncertainty_of)
+    )
+    low, high = case["rate"] - case["width"], case["rate"] + case["width"]
+    cell = _suspect([rate, *width])
+    fault = f"{subject(rate)} is {shown(rate)}"
+    if width:
+        fault += (
+            f", and with {mention(width[0], cell)} it runs from {shown(rate, round(low, 9))}"
+            f" to {shown(rate, high)}"
+        )
+    message = (
+        f"{fault}. It must stay {'above' if case['above_zero'] else 'at least'} 0 and"
+        f" {'below' if case['below_one'] else 'at most'} {shown(rate, 1)}."
+        f" Correct the rate{', or narrow its uncertainty' if width else ''}."
+    )
+    return finding_at(declared.IMPOSSIBLE_RATE, cell, message)
+
+
+def _deductions(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
+    sets = [
+        _sets(
+            _numbers(state, whole | parts | unless).sort(whole, maintain_order=True),
+            list(by),
+            whole=_where(whole),
+            parts=_VALUE.filter(parts).sum(),
+            rounding=parts.sum() // 2,
+            applies=whole.any() & parts.any() & ~(unless & _VALUE.is_not_null()).any(),
+        )
+        for whole, parts, by, unless in _DEDUCTIONS
+    ]
+    return pl.concat(sets).filter("applies").collect()
+
+
+def _part_above_whole(case: Cell, _: Catalogue) -> Finding:
+    *parts, whole = case["cells"]
+    cell = _suspect([*sorted(parts, key=lambda part: -part["value"]), whole])
+    message = (
+        f"In {cell['year']}, {' + '.join(mention(part, cell) for part in parts)} is more than"
+        f" {mention(whole, cell)}, which includes it. Correct the part or the total."
+    )
+    return finding_at(declared.PART_ABOVE_WHOLE, cell, message)
+
+
+CROSS_RULES = (
+    Rule(declared.MIN_ABOVE_MAX, _ranges, pl.col("low") <= pl.col("high"), each(_min_above_max)),
+    Rule(
+        declared.SHARES_SUM,
+        _share_sets,
+        (pl.col("total") - 1).abs() <= pl.col("slack") + SLACK,
+        each(_wrong_sum),
+    ),
+    Rule(
+        declared.IMPOSSIBLE_RATE,
+        _rates,
+        (pl.col("rate") - pl.col("width") > _margin("above_zero"))
+        & (1 - pl.col("rate") - pl.col("width") > _margin("below_one")),
+        each(_impossible_rate),
+    ),
+    Rule(
+        declared.PART_ABOVE_WHOLE,
+        _deductions,
+        pl.col("parts") <= pl.col("whole") + pl.col("rounding"),
+        each(_part_above_whole),
+    ),
+)

@@ -1,0 +1,63 @@
+"""Cells and numbers in messages, as the provider wrote them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from salmondb.schemas.findings import Check, Finding
+from salmondb.schemas.keys import KEY, PLACE, SERIES, Key
+
+Cell = Mapping[str, Any]  # one row of observations
+
+
+def number(value: float) -> str:
+    """Without a thousands mark, which half of the providers would read as a decimal one."""
+    return f"{value + 0.0:.10g}"
+
+
+def shown(cell: Cell, value: float | None = None) -> str:
+    """A cell's value, or another in its place, in the unit of the cell's column."""
+    scale = cell["scale"] or 1
+    return number((cell["value"] if value is None else value) * scale) + "%" * (scale == 100)
+
+
+def name(cell: Cell) -> str:
+    """A cell's series: by its heading where that is all that names it, else by its key."""
+    heading = cell["column"]
+    if heading and heading.casefold() not in ("value", "min", "max"):
+        return f"'{heading}'"
+    return " ".join(str(cell[part]) for part in SERIES if cell[part] is not None)
+
+
+def subject(cell: Cell) -> str:
+    return name(cell) + (f" in {cell['year']}" if cell["year"] is not None else "")
+
+
+def key(cell: Cell) -> Key:
+    return Key(*(cell[part] for part in KEY))
+
+
+def address(cell: Cell, seen_from: Cell) -> str:
+    """Where a second cell is, naming its file and sheet only where they differ."""
+    parts = [cell[part] for part in ("file", "sheet") if cell[part] != seen_from[part]]
+    return " ".join(filter(None, [*parts, cell["cell"]]))
+
+
+def mention(cell: Cell, seen_from: Cell) -> str:
+    """A second cell with its value: 'SFA4Sm_H' (50618, G32)."""
+    return f"{name(cell)} ({', '.join(filter(None, [shown(cell), address(cell, seen_from)]))})"
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def finding_at(check: Check, cell: Cell, message: str, expected: float | None = None) -> Finding:
+    value = cell["value"]
+    if value is not None and not math.isfinite(value):
+        value = str(value)  # JSON has no such number
+    where = {part: cell[part] for part in (*KEY, *PLACE)}
+    return check.finding(message, value=value, expected=expected, **where)
