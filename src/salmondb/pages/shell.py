@@ -13,6 +13,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from salmondb.folders import write_file
 from salmondb.pages.blocks import Notice, Section
 
 
@@ -28,10 +29,7 @@ class Page:
         return templates().get_template("page.html").render(vars(self))
 
     def write(self, path: str | Path) -> Path:
-        path = Path(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(self.render().encode("utf-8", errors="replace"))
-        return path
+        return write_file(Path(path), self.render().encode("utf-8", errors="replace"))
 
 
 @cache
