@@ -1,5 +1,6 @@
 """Every area: stock units in model order, their parts and groups, and the sea fisheries."""
 
+from functools import cache
 from typing import Literal
 
 from salmondb.schemas.declaration import Declaration
@@ -114,10 +115,12 @@ STOCK_UNITS = tuple(code for code, area in AREAS.items() if area.kind == "stock_
 COMPLEXES = tuple(code for code, area in AREAS.items() if area.kind == "complex")
 
 
+@cache
 def children(code: str) -> tuple[str, ...]:
     return tuple(area.code for area in _DECLARED if area.parent == code)
 
 
+@cache
 def ancestors(code: str) -> tuple[str, ...]:
     """An area and all that contains it. Iceland's two units lie in different complexes."""
     area = AREAS[code]
@@ -130,6 +133,7 @@ def within(code: str) -> tuple[str, ...]:
     return tuple(other for other in AREAS if code in ancestors(other))
 
 
+@cache
 def units_of(code: str) -> tuple[str, ...]:
     """The stock units that make up an area, in model order."""
     return tuple(unit for unit in STOCK_UNITS if code in ancestors(unit))
@@ -141,7 +145,13 @@ def country_of(unit: str) -> str:
     return parent if parent and AREAS[parent].kind == "country" else unit
 
 
-def _management_unit(unit: str) -> str:
+def reporter_of(code: str) -> str:
+    """The stock unit or fishery whose submission holds an area's values."""
+    area = AREAS[code]
+    return area.parent if area.parent and area.kind in ("sub_area", "fishery") else code
+
+
+def management_unit(unit: str) -> str:
     country = country_of(unit)
     return country if AREAS[country].complex else unit
 
@@ -151,7 +161,8 @@ NEAC_UNITS = units_of("NEC")
 NEAC_COUNTRIES = tuple(dict.fromkeys(map(country_of, NEAC_UNITS)))
 SUB_AREAS = tuple(code for code, area in AREAS.items() if area.kind == "sub_area")
 # What limits and advice are given for: NAC's regions and NEAC's countries, with Iceland in two.
-MANAGEMENT_UNITS = tuple(dict.fromkeys(map(_management_unit, STOCK_UNITS)))
+MANAGEMENT_UNITS = tuple(dict.fromkeys(map(management_unit, STOCK_UNITS)))
+NEAC_STOCKS = (*(code for code in MANAGEMENT_UNITS if code not in NAC_UNITS), "NEC_S", "NEC_N")
 
 _SPELLINGS = {
     spelling: area.code

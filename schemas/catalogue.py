@@ -1,10 +1,14 @@
 """The catalogue: the built-in variables, and those that a steward has declared."""
 
+import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 
+from pydantic import ValidationError
+
 from salmondb.schemas.contracts import LCM_2024
 from salmondb.schemas.contracts.base import Array, Contract
+from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.variables import INPUTS, Variable
 
 
@@ -46,3 +50,32 @@ class Catalogue:
 
 
 BUILT_IN = Catalogue()
+
+
+def parse_declarations(content: bytes, file: str) -> tuple[Array, ...]:
+    """A steward's TOML file: one table per variable, with the fields of `Array`."""
+    try:
+        tables = tomllib.loads(content.decode("utf-8-sig"))
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise SalmonError(f"{file} is not a TOML file in UTF-8: {error}.") from error
+    arrays, faults = [], []
+    for name, fields in tables.items():
+        if not isinstance(fields, dict) or {"name", "optional", "structural"} & set(fields):
+            faults.append(f"{name} must be a table, [{name}], with meaning, unit and dimensions")
+            continue
+        try:
+            array = Array(name=name, optional=True, **{"list": "Const"} | fields)
+            _as_variable(Contract(**dict(LCM_2024) | {"arrays": (array,)}), array)
+            arrays.append(array)
+        except ValidationError as error:
+            faults += [
+                ": ".join(
+                    (name, *map(str, fault["loc"]), fault["msg"].removeprefix("Value error, "))
+                )
+                for fault in error.errors()
+            ]
+    if len({array.name.casefold() for array in arrays}) < len(arrays):
+        faults.append("two names differ only in their case")
+    if faults or not arrays:
+        raise SalmonError(f"{file} cannot be declared. {'; '.join(faults) or 'It is empty'}.")
+    return tuple(arrays)

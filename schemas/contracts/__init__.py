@@ -6,12 +6,17 @@ from salmondb.schemas.contracts.nac_pfa_2021 import NAC_PFA_2021
 from salmondb.schemas.contracts.neac_pfa_2015 import NEAC_PFA_2015
 from salmondb.schemas.findings import UsageError
 
+__all__ = ["CONTRACTS", "LCM_2024", "NEWEST", "find_contract"]
+
 CONTRACTS = {contract.name: contract for contract in (LCM_2024, NAC_PFA_2021, NEAC_PFA_2015)}
 NEWEST = {contract.model: contract for contract in CONTRACTS.values()}
 
 
-def find_contract(name: str) -> Contract:
+def find_contract(name: str, *others: str) -> Contract:
+    """`others` are further names to offer when this one is unknown."""
     known = NEWEST | CONTRACTS
     if name not in known:
-        raise UsageError(f"There is no contract '{name}'. Choose from {', '.join(known)}.")
+        raise UsageError(
+            f"There is no contract '{name}'. Choose from {', '.join([*known, *others])}."
+        )
     return known[name]

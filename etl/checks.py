@@ -1,0 +1,55 @@
+"""The checks made while a file is read."""
+
+from salmondb.schemas.findings import Check
+
+# fmt: off
+UNREADABLE_FILE = Check("unreadable-file", "error",
+    "A file is absent, empty, damaged, locked by a password or not a table")
+LIMIT_EXCEEDED = Check("limit-exceeded", "error", "A file is past a limit on size or nesting")
+SKIPPED_FILE = Check("skipped-file", "warning", "A file in a folder or zip is not a table")
+ASSUMED_ENCODING = Check("assumed-encoding", "warning",
+    "A text file is not Unicode, so its code page was inferred")
+UNKNOWN_LAYOUT = Check("unknown-layout", "error", "No row of a file has known headings")
+SKIPPED_SHEET = Check("skipped-sheet", "warning", "A sheet has no known headings and was not read")
+NO_DATA = Check("no-data", "error", "A table has headings and no rows")
+UNKNOWN_HEADING = Check("unknown-heading", "error", "A column has an unknown heading, or none")
+REPEATED_HEADING = Check("repeated-heading", "error", "Two columns have the same meaning")
+MISSING_HEADING = Check("missing-heading", "error", "A column that identifies the rows is absent")
+RAGGED_ROW = Check("ragged-row", "error", "A line has more or fewer cells than the headings")
+STRAY_ROW = Check("stray-row", "error", "A row of numbers stands above the headings")
+SKIPPED_ROW = Check("skipped-row", "warning", "A row of totals or remarks was not read")
+STATED_MULTIPLE = Check("stated-multiple", "error",
+    "A title or remark says that the numbers are in thousands")
+UNKNOWN_AREA = Check("unknown-area", "error", "An area is not given, or is not a known one")
+WRONG_AREA = Check("wrong-area", "error",
+    "A file's name, its form and the area given for it disagree")
+UNKNOWN_VARIABLE = Check("unknown-variable", "error", "A variable is not in the catalogue")
+UNKNOWN_LABEL = Check("unknown-label", "error", "An age, bound or other label is not a known one")
+IMPOSSIBLE_YEAR = Check("impossible-year", "error", "A year is absent, unreadable or impossible")
+NOT_A_NUMBER = Check("not-a-number", "error", "A cell holds text, such as <5, in place of a number")
+AMBIGUOUS_NUMBER = Check("ambiguous-number", "error",
+    "Nothing settles whether a mark is decimal or thousands, or the file uses it both ways")
+ERROR_CELL = Check("error-cell", "error", "A cell holds a spreadsheet error such as #DIV/0!")
+FORMULA_WITHOUT_RESULT = Check("formula-without-result", "error",
+    "A formula was saved without its result")
+CELL_FORMAT = Check("cell-format", "error",
+    "A number is a date, is struck out, is shown scaled, or is a percentage where none fits")
+HIDDEN_CELLS = Check("hidden-cells", "warning", "A hidden row, column or sheet was read")
+MERGED_CELLS = Check("merged-cells", "error", "One number spans several cells of a table")
+MISSING_CODE = Check("missing-code", "error", "A code such as -999 stands for a missing value")
+POSSIBLE_MISSING_CODE = Check("possible-missing-code", "warning",
+    "A value such as 9999 is possible, but may stand for a missing one")
+TEMPLATE_RECORD_LOST = Check("template-record-lost", "warning",
+    "A template has lost its record of which cells were prefilled")
+BAD_CORRECTION = Check("bad-correction", "error", "A correction is incomplete or repeated")
+CORRECTION_MISMATCH = Check("correction-mismatch", "error",
+    "A correction does not find the value that it expects")
+ARRAY_SHAPE = Check("array-shape", "error",
+    "An R array's shape or years cannot be matched to the contract")
+UNKNOWN_UNIT_ORDER = Check("unknown-unit-order", "error",
+    "Nothing gives the order of stock units in an R array, or two sources disagree")
+MANIFEST_MISMATCH = Check("manifest-mismatch", "warning",
+    "An export has changed since its manifest was written, so its bases are not kept")
+# fmt: on
+
+CHECKS = tuple(value for value in list(globals().values()) if isinstance(value, Check))

@@ -1,0 +1,96 @@
+"""A sheet of cells, whatever kind of file it came from."""
+
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+from salmondb.etl import limits
+from salmondb.schemas.findings import Check
+
+
+class Percent(NamedTuple):
+    """A number that a spreadsheet shows as a percentage: 0.35 for 35%."""
+
+    fraction: float
+
+
+class Fault(NamedTuple):
+    """A cell that cannot be taken for what it should hold."""
+
+    check: Check
+    text: str
+    message: str
+
+
+Cell = str | float | Percent | Fault  # a blank is ""
+
+
+@dataclass
+class Sheet:
+    name: str | None  # a text file's has none
+    rows: list[list[Cell]] = field(default_factory=list)
+    separator: str | None = None
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    size: int = 0
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        if row < 0 or column < 0:
+            raise ValueError("a cell has no address")
+        if row >= len(self.rows):
+            limits.enforce(row + 1, limits.ROWS, "rows")
+            self.rows += [[] for _ in range(row + 1 - len(self.rows))]
+        cells = self.rows[row]
+        if (more := column + 1 - len(cells)) > 0:
+            self.size += more
+            if column >= limits.COLUMNS or self.size > limits.CELLS:
+                limits.enforce_extent(row + 1, column + 1, self.size)
+            cells += [""] * more
+        cells[column] = cell
+
+    def get(self, row: int, column: int | None) -> Cell:
+        cells = self.rows[row] if row < len(self.rows) else []
+        return cells[column] if column is not None and column < len(cells) else ""
+
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a person would read it, without stray spaces."""
+    if isinstance(cell, str):
+        return " ".join((cell if cell.isascii() else cell.translate(_INVISIBLE)).split())
+    if isinstance(cell, Percent):
+        return f"{cell.fraction * 100:.15g}%"
+    return cell.text if isinstance(cell, Fault) else f"{cell:.15g}"
+
+
+def shown(cell: Cell) -> str:
+    """A cell's text, short enough for a message."""
+    text = text_of(cell)
+    return text if len(text) <= 100 else f"{text[:97]}..."
+
+
+@cache
+def letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def address(row: int, column: int) -> str:
+    """The A1 name of a cell; rows and columns count from zero."""
+    return f"{letters(column)}{row + 1}"
+
+
+@cache
+def _column_number(name: str) -> int:
+    if not (name.isascii() and name.isupper() and name.isalpha() and len(name) <= 3):
+        raise ValueError(f"{name!r} is not a column")
+    return sum((ord(letter) - ord("A") + 1) * 26**i for i, letter in enumerate(name[::-1])) - 1
+
+
+def position(name: str) -> tuple[int, int]:
+    """The inverse of `address`."""
+    column = name.rstrip("0123456789")
+    return int(name[len(column) :]) - 1, _column_number(column)

@@ -1,0 +1,33 @@
+"""From a file's bytes to its sheets. What a file is comes from its content, not its name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from salmondb.etl import checks, delimited
+from salmondb.etl.grid import Sheet
+from salmondb.etl.limits import Refusal
+from salmondb.etl.sources import ZIP
+from salmondb.etl.table import Log
+
+OLE = b"\xd0\xcf\x11\xe0"
+
+
+def sheets_of(
+    data: bytes, encoding: str | None, score: Callable[[Any], int], log: Log
+) -> list[Sheet]:
+    if data.startswith((*ZIP, OLE)):
+        from salmondb.etl.workbooks import read_workbook
+
+        return read_workbook(data)
+    if data.startswith(b"%PDF"):
+        raise Refusal("The file is a PDF. Send the table as .xlsx or .csv.")
+    text, inferred = delimited.decode(data, encoding)
+    if text.lstrip().startswith("<"):
+        raise Refusal("The file is a web page or XML, whatever its name. Save it as .xlsx or .csv.")
+    if inferred:
+        message = (
+            f"The file is not Unicode, and was read as {inferred}. If accents in names or notes "
+            "come out wrong, name its encoding with --encoding, or save it as CSV UTF-8."
+        )
+        log.add(checks.ASSUMED_ENCODING, message)
+    return [delimited.split(text, score)]

@@ -1,0 +1,196 @@
+"""From paths to named files: folders are walked and zips opened, in memory."""
+
+import io
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from salmondb.etl import checks, limits
+from salmondb.etl.limits import Refusal
+from salmondb.schemas.findings import Finding
+
+MANIFEST = "manifest.json"
+ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".zip"}
+_LITTER = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str  # unique within a load
+    data: bytes
+    base: str  # its own name, without any folder
+    folder: str  # the same for files that lie together
+    manifest: bytes | None = None  # the one that lies beside it
+
+
+def stem(name: str) -> str:
+    """A file's name without folder, extension or case."""
+    return PurePosixPath(name.replace("\\", "/")).stem.strip().casefold()
+
+
+def _is_litter(parts: Sequence[str]) -> bool:
+    return any(part != ".." and part.casefold().startswith(_LITTER) for part in parts)
+
+
+def _printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name)
+
+
+def contents(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise Refusal(f"There is no file at {_printable(str(path))}. Check the path.")
+        limits.enforce(path.stat().st_size, limits.FILE_BYTES, "bytes in a file")
+        return path.read_bytes()
+    except OSError as error:
+        raise Refusal(
+            f"The file cannot be opened ({error.strerror}). Close it in other programs, and "
+            "check that you may read it."
+        ) from error
+
+
+class Archive:
+    """A zip whose members are read within the limits."""
+
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except Exception as error:  # zipfile raises many kinds on damaged input
+            raise Refusal("The zip or workbook is damaged or cut short. Send it again.") from error
+        self.members = [member for member in self._zip.infolist() if member.filename[-1:] != "/"]
+        self.names = {member.filename for member in self.members}
+        self.size = sum(member.file_size for member in self.members)
+        limits.enforce(len(self.members), limits.FILES, "files in a zip")
+        limits.enforce(self.size, limits.UNPACKED_BYTES, "bytes when unpacked")
+
+    @property
+    def is_document(self) -> bool:
+        return not self.names.isdisjoint(("[Content_Types].xml", "content.xml"))
+
+    def read(self, member: str | zipfile.ZipInfo) -> bytes:
+        info = self._zip.getinfo(member) if isinstance(member, str) else member
+        if info.flag_bits & 1:
+            raise Refusal("The zip is locked by a password. Send it without one.")
+        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # Only these two are unpacked no further than the size that they declare.
+            raise Refusal("The zip uses an unusual compression. Zip it again with the default.")
+        try:
+            with self._zip.open(info) as stream:
+                return stream.read(info.file_size + 1)
+        except Exception as error:
+            raise Refusal("The zip or workbook is damaged. Send it again.") from error
+
+
+@dataclass
+class Gathered:
+    """The files of one load."""
+
+    sources: list[Source] = field(default_factory=list)
+    originals: dict[str, bytes] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    _seen: set[Path] = field(default_factory=set)
+    _unpacked: int = 0
+
+    def keep(self, name: str, data: bytes) -> str:
+        """Keep an original under a name that no other has."""
+        unique, copy = _printable(name), 1
+        while unique in self.originals:
+            copy += 1
+            unique = f"{copy}/{_printable(name)}"
+        self.originals[unique] = data
+        return unique
+
+    def refuse(self, name: str, refusal: Refusal) -> None:
+        self.findings.append(refusal.check.finding(str(refusal), file=_printable(name)))
+
+    def exclude(self, path: Path) -> None:
+        self._seen.add(path.resolve())
+
+    def add(self, path: Path) -> None:
+        before = len(self.sources), len(self.findings)
+        try:
+            if path.is_dir():
+                for file in self._walk(path):
+                    self._add_file(file, file.relative_to(path).as_posix())
+                if before == (len(self.sources), len(self.findings)) and not self.sources:
+                    raise Refusal("The folder holds no tables. Check the path.")
+            elif path.name != MANIFEST:
+                self._add_file(path, path.name)
+        except (OSError, ValueError, RuntimeError) as error:
+            self.refuse(path.name, Refusal(f"The path cannot be read ({error}). Check it."))
+        except Refusal as refusal:
+            self.refuse(path.name, refusal)
+
+    def _walk(self, folder: Path) -> list[Path]:
+        def under(parent: Path) -> Iterator[Path]:
+            for path in sorted(parent.iterdir()):
+                if _is_litter([path.name]) or path.resolve() in walked:
+                    continue
+                if path.is_dir():
+                    walked.add(path.resolve())
+                    yield from under(path)
+                else:
+                    yield path
+
+        walked, files = {folder.resolve()}, []
+        for file in under(folder):
+            files.append(file)
+            limits.enforce(len(files), limits.FILES, "files in a folder")
+        return [file for file in files if self._is_table(file.relative_to(folder).as_posix())]
+
+    def _is_table(self, name: str) -> bool:
+        path = PurePosixPath(name)
+        if path.suffix.casefold() in _TABLES and stem(name) != "readme":
+            return True
+        if path.name != MANIFEST:
+            message = "This is not a table, and was not read. If it is, save it as .xlsx or .csv."
+            self.findings.append(checks.SKIPPED_FILE.finding(message, file=_printable(name)))
+        return False
+
+    def _add_file(self, path: Path, name: str) -> None:
+        if path.resolve() in self._seen:
+            return
+        self.exclude(path)
+        try:
+            beside = path.with_name(MANIFEST)
+            manifest = contents(beside) if beside.is_file() else None
+            self._unpacked = 0
+            self._add(name, contents(path), str(path.resolve().parent), manifest, depth=0)
+        except Refusal as refusal:
+            self.refuse(name, refusal)
+
+    def _add(self, name: str, data: bytes, folder: str, manifest: bytes | None, depth: int) -> None:
+        archive = Archive(data) if data.startswith(ZIP) else None
+        if archive is None or archive.is_document:
+            base = PurePosixPath(name).name
+            self.sources.append(Source(self.keep(name, data), data, base, folder, manifest))
+            return
+        limits.enforce(depth + 1, limits.NESTING, "levels of zip")
+        self._unpacked += archive.size
+        limits.enforce(self._unpacked, limits.UNPACKED_BYTES, "bytes when unpacked")
+        self._add_members(self.keep(name, data), archive, depth + 1)
+
+    def _add_members(self, name: str, archive: Archive, depth: int) -> None:
+        members = []
+        for member in sorted(archive.members, key=lambda member: member.filename):
+            parts = PurePosixPath(member.filename.replace("\\", "/")).parts
+            if not _is_litter(parts):
+                # A member's name is only a label, but it should be harmless as a path too.
+                safe = [part.replace(":", "") for part in parts if part.strip("/.")]
+                members.append((PurePosixPath(name, *safe), member))
+        manifests = {
+            path.parent: archive.read(member) for path, member in members if path.name == MANIFEST
+        }
+        tables = [(path, member) for path, member in members if self._is_table(str(path))]
+        if not tables:
+            raise Refusal("The zip holds no tables.")
+        for path, member in tables:
+            try:
+                limits.enforce(member.file_size, limits.FILE_BYTES, "bytes in a file")
+                limits.enforce(len(self.originals), limits.FILES, "files in a load")
+                data = archive.read(member)
+                self._add(str(path), data, str(path.parent), manifests.get(path.parent), depth)
+            except Refusal as refusal:
+                self.refuse(str(path), refusal)

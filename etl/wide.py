@@ -1,0 +1,256 @@
+"""Reading a table with a column per series: the NEAC forms, NAC tables and the like."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from salmondb.etl import checks, numbers
+from salmondb.etl.context import Harvest
+from salmondb.etl.corrections import Correction, Parsed
+from salmondb.etl.grid import Cell, Fault, address, text_of
+from salmondb.etl.headings import heading_year
+from salmondb.etl.labels import is_none, read_area, read_label
+from salmondb.etl.numbers import NOT_REPORTED, Notation
+from salmondb.etl.table import Table
+from salmondb.schemas.areas import AREAS, ancestors
+from salmondb.schemas.frames import OBSERVATIONS
+from salmondb.schemas.keys import STAND_INS, Key
+from salmondb.schemas.layouts.base import Column, Role
+from salmondb.schemas.names import fold
+from salmondb.schemas.variables import INPUTS
+
+ALL_YEARS = "All years"
+_SCHEMA = {name: dtype for name, dtype in OBSERVATIONS.items() if name not in ("file", "sheet")}
+Labels = dict[Role, Any]
+
+
+class _Series(NamedTuple):
+    """A column of the table."""
+
+    index: int
+    column: Column
+    heading: str | None
+    year: int | None  # from the heading
+    whole: bool
+    corrections: list[Correction]
+
+
+@dataclass
+class _Entry:
+    """A cell on its way to being an observation."""
+
+    row: int
+    series: _Series
+    key: Key
+    found: Parsed
+    basis: str
+    printed: float | None = None
+    reason: str | None = None
+    prefilled: bool = False
+
+
+def _label(table: Table, role: Role, cell: Cell) -> Any:
+    layout = table.header.layout
+    if role == "year":
+        timeless = is_none(cell) or fold(text_of(cell)) in ("all", fold(ALL_YEARS))
+        if timeless and role not in layout.required:
+            return None
+        return numbers.read_year(cell, numbers.latest_observed_year())
+    if role == "area":
+        return read_area(cell)
+    if role == "selector":
+        return read_label(cell, [column.when for column in layout.columns], layout.roles[role][0])
+    if role == "age":
+        ages = INPUTS[layout.columns[0].variable].ages
+        return None if is_none(cell) else read_label(cell, ages, "age")
+    name = text_of(cell)
+    return name or Fault(checks.UNKNOWN_LABEL, "", "This row has no name. Give it one.")
+
+
+def _data_rows(table: Table) -> dict[int, Labels | None]:
+    """The labels of each row of data; None where they are faulty."""
+    roles = {role: index for role, index in table.header.roles.items() if role != "note"}
+    rows: dict[int, Labels | None] = {}
+    for row in range(table.top + 1, table.end):
+        labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
+        faults = {role: label for role, label in labels.items() if isinstance(label, Fault)}
+        filled = {i for i, cell in enumerate(table.sheet.rows[row]) if text_of(cell)}
+        if not filled or (faults and table.passes_over(row)):
+            continue
+        waiting = filled <= set(roles.values()) and all(
+            numbers.is_number(fault.text) or not fault.text for fault in faults.values()
+        )
+        if waiting and (faults or table.is_ragged(row)):
+            continue  # a year typed ahead of its numbers
+        if table.is_aligned(row):
+            for role, fault in faults.items():
+                table.fault(fault, row, roles[role])
+            rows[row] = None if faults else labels
+    return rows
+
+
+def _series(table: Table, rows: list[int], harvest: Harvest) -> list[_Series]:
+    series = []
+    for index, columns in table.header.columns.items():
+        heading = table.header.text(index)
+        year = None
+        if columns[0].dated:
+            year = numbers.read_year(heading_year(heading or ""), numbers.latest_observed_year())
+        if isinstance(year, Fault):
+            table.fault(year, table.top, index)
+            continue
+        for column in columns:
+            whole = column.unit == "fish" and not _has_fractions(table, rows, index)
+            corrections = harvest.options.corrections.of(harvest.file, column, heading or "")
+            series.append(_Series(index, column, heading, year, whole, corrections))
+    return series
+
+
+def _has_fractions(table: Table, rows: list[int], index: int) -> bool:
+    cells = (table.sheet.get(row, index) for row in rows)
+    return bool(numbers.evidence(cell for cell in cells if numbers.has_fraction(cell)))
+
+
+def _notation(table: Table, rows: list[int], stated: str | None) -> Notation:
+    cells = [table.sheet.get(row, index) for row in rows for index in table.header.columns]
+    found = numbers.evidence(cells)
+    if not found and table.sheet.separator == "," and not any("," in text_of(c) for c in cells):
+        found["."] = 1
+    return Notation.of(found, stated, table.header.layout.dash_is_zero)
+
+
+def _key(series: _Series, labels: Labels, area: str | None) -> Key:
+    column = series.column
+    timeless = INPUTS[column.variable].time == "timeless"
+    return Key(
+        column.variable,
+        column.area or labels.get("area") or area or "",
+        column.age or labels.get("age"),
+        None if timeless else series.year or labels.get("year"),
+        column.bound,
+        column.category or labels.get("category"),
+    )
+
+
+def _entry(
+    table: Table, row: int, series: _Series, key: Key, notation: Notation, harvest: Harvest
+) -> _Entry:
+    column, cell = series.column, table.sheet.get(row, series.index)
+    found = notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
+    entry = _Entry(row, series, key, found, harvest.options.basis)
+    change = series.corrections and harvest.options.corrections.apply(
+        series.corrections, key, column, cell, found
+    )
+    if isinstance(change, Fault):
+        entry.found = change
+    elif change:
+        value, entry.reason = change
+        entry.found = NOT_REPORTED if value is None else value
+        entry.printed = found if isinstance(found, float) else None
+        entry.basis = entry.basis if entry.basis in STAND_INS else "corrected"
+    elif (prefill := harvest.record.get(key)) and prefill.is_in(found):
+        entry.found = found if prefill.value is None else prefill.value
+        entry.basis = prefill.basis if prefill.basis in STAND_INS else entry.basis
+        entry.prefilled = True
+    return entry
+
+
+def _mark_placeholders(table: Table, entries: list[_Entry]) -> None:
+    rows: dict[int, dict[str, _Entry]] = defaultdict(dict)
+    for entry in entries:
+        rows[entry.row][entry.series.column.heading] = entry
+    headings = {heading for cells in rows.values() for heading in cells}
+    for rule in table.header.layout.placeholders:
+        for cells in rows.values() if headings & set(rule.numbers) else ():
+            given = [
+                (entry, number)
+                for heading, number in rule.numbers.items()
+                if (entry := cells.get(heading)) and isinstance(entry.found, float)
+            ]
+            if all(
+                entry.found == number
+                and rule.first <= (entry.key.year or 0) <= rule.last
+                and not entry.prefilled
+                for entry, number in given
+            ):
+                for entry, _ in given:
+                    entry.found = "not_collected"
+
+
+def _mark_missing_codes(table: Table, entries: list[_Entry]) -> None:
+    largest: dict[int, float] = {}
+    suspects = []
+    for entry in entries:
+        if isinstance(entry.found, float):
+            number, index = entry.found * entry.series.column.scale, entry.series.index
+            if numbers.is_all_nines(number) and not (entry.reason or entry.prefilled):
+                suspects.append((entry, number))
+            else:
+                largest[index] = max(number, largest.get(index, number))
+    for entry, number in suspects:
+        fault = numbers.missing_code(number, largest.get(entry.series.index))
+        if fault and fault.check.severity == "error":
+            entry.found = fault
+        elif fault:
+            table.fault(fault, entry.row, entry.series.index, **_where(entry.key))
+
+
+def _where(key: Key) -> dict[str, Any]:
+    return {name: part or None for name, part in key._asdict().items()}
+
+
+def _common_area(series: list[_Series]) -> str:
+    """The smallest area that holds all of a table's columns."""
+    chains = [ancestors(one.column.area) for one in series if one.column.area]
+    return next((up for up in chains[0] if all(up in chain for chain in chains)), "Atlantic")
+
+
+def _fits_form(table: Table, row: int, labels: Labels | None) -> bool:
+    layout = table.header.layout
+    area = labels and labels.get("area")
+    if not area or not layout.areas or area in layout.areas:
+        return True
+    message = f"{AREAS[area].name} does not use this form ({layout.title}). Use its own template."
+    table.report(checks.WRONG_AREA, message, row, table.header.roles["area"], area=area)
+    return False
+
+
+def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
+    """Add a table's observations and notes to the harvest, and count its rows.
+
+    Without an area the cells are still checked, but give no observations.
+    """
+    rows = _data_rows(table)
+    table.report_hidden(list(rows))
+    notation = _notation(table, list(rows), harvest.options.decimal)
+    series = _series(table, list(rows), harvest)
+    entries = []
+    for row, labels in rows.items():
+        usable = labels if _fits_form(table, row, labels) else None
+        for one in series:
+            if one.column.when in (None, (labels or {}).get("selector")):
+                key = _key(one, labels or {}, area)
+                key = key if usable is not None else key._replace(area="")
+                entries.append(_entry(table, row, one, key, notation, harvest))
+        column = table.header.roles.get("note")
+        if usable is not None and column is not None and series:
+            note = text_of(table.sheet.get(row, column))
+            about = usable.get("area") or area or (series[0].column.area and _common_area(series))
+            place = harvest.file, table.sheet.name, address(row, column)
+            if note and about:
+                harvest.notes.append((about, usable.get("year"), note, *place))
+    _mark_placeholders(table, entries)
+    _mark_missing_codes(table, entries)
+    observations = []
+    for entry in entries:
+        if isinstance(entry.found, Fault):
+            table.fault(entry.found, entry.row, entry.series.index, **_where(entry.key))
+        elif entry.found is not None and entry.key.area:
+            said = (entry.found, None) if isinstance(entry.found, float) else (None, entry.found)
+            trust = entry.basis, entry.printed, entry.reason, entry.prefilled
+            place = entry.series.column.scale, address(entry.row, entry.series.index)
+            observations.append((*entry.key, *said, *trust, *place, entry.series.heading))
+    harvest.add(pl.DataFrame(observations, schema=_SCHEMA, orient="row"), table.sheet.name)
+    return len(rows)

@@ -1,0 +1,70 @@
+"""Gaussian random walks, integrated out while sampling and drawn exactly afterwards.
+
+A series has years, then areas, as its last two axes. Its first year has a flat prior.
+"""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from salmondb.model.pfa import VAGUE
+
+
+def wishart(name: str, size: int) -> pt.TensorVariable:
+    """A Wishart(identity, `size`) precision, by the Bartlett decomposition."""
+    diagonal = pm.ChiSquared(f"{name}_diagonal", size - np.arange(size))
+    below = pm.Normal(f"{name}_below", shape=size * (size - 1) // 2)
+    root = pt.diag(pt.sqrt(diagonal))[np.tril_indices(size, -1)].set(below)
+    return pm.Deterministic(name, root @ root.T)
+
+
+def _cosines(years: int) -> tuple[np.ndarray, np.ndarray]:
+    """The orthonormal basis in which a walk's years are independent, and their precisions."""
+    frequency = np.pi * np.arange(years)[:, None] / years
+    basis = np.cos(frequency * (np.arange(years) + 0.5))
+    return basis / np.linalg.norm(basis, axis=1, keepdims=True), 2 - 2 * np.cos(frequency)
+
+
+def noisy_walk_logp(
+    series: pt.TensorVariable, years: int, precision: pt.TensorVariable, noise: pt.TensorVariable
+) -> pt.TensorVariable:
+    """Log density, up to a constant, of a multivariate walk plus noise of variance `noise`."""
+    basis, stiffness = _cosines(years)
+    scales, rotation = pt.linalg.eigh(precision)
+    variance = 1 / (stiffness[1:] * scales) + noise
+    return -0.5 * pt.sum((basis[1:] @ series @ rotation) ** 2 / variance + pt.log(variance))
+
+
+def draw_noisy_walk(
+    series: np.ndarray, precision: np.ndarray, noise: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """The walk beneath each draw of a noisy series."""
+    basis, stiffness = _cosines(series.shape[-2])
+    scales, rotation = np.linalg.eigh(precision)
+    noise = noise[..., None, None]
+    variance = 1 / (stiffness * scales[..., None, :] + 1 / noise)
+    terms = rng.normal(basis @ series @ rotation * variance / noise, np.sqrt(variance))
+    return basis.T @ terms @ rotation.swapaxes(-1, -2)
+
+
+def walk_logp(series: pt.TensorVariable, steps: int, *, shared: bool) -> pt.TensorVariable:
+    """Log density, up to a constant, of independent walks with vague priors on their precisions.
+
+    `steps` counts those of one variance: of all areas if it is shared, otherwise of one.
+    """
+    squares = pt.sum((series[1:] - series[:-1]) ** 2, axis=None if shared else 0)
+    return -(VAGUE + steps / 2) * pt.sum(pt.log(VAGUE + squares / 2))
+
+
+def draw_step_sd(series: np.ndarray, rng: np.random.Generator, *, shared: bool) -> np.ndarray:
+    """The SD of each area's steps, given each draw of the walks."""
+    steps = np.diff(series, axis=-2)
+    axes = (-2, -1) if shared else (-2,)
+    count = np.prod([steps.shape[axis] for axis in axes])
+    rate = VAGUE + (steps**2).sum(axis=axes, keepdims=True) / 2
+    sd = rng.gamma(VAGUE + count / 2, 1 / rate) ** -0.5
+    return np.broadcast_to(sd, series[..., :1, :].shape)[..., 0, :]
+
+
+def extend(series: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    return np.concatenate([series, series[..., -1:, :] + steps.cumsum(axis=-2)], axis=-2)

@@ -1,0 +1,87 @@
+"""The run reconstruction: from catches and rates to returns, spawners, eggs and PFA."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from salmondb.model.reconstruction import totals
+from salmondb.model.reconstruction.engine import Cell, Input, Run, formula
+from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
+from salmondb.schemas.findings import Check, Finding
+from salmondb.schemas.keys import Key
+from salmondb.schemas.names import year_spans
+
+__all__ = ["Cell", "Input", "Run", "evaluate", "shortcomings", "totals"]
+
+INPUT_MISSING = Check("input-missing", "warning", "A year with some data lacks a needed input")
+IMPOSSIBLE = Check("impossible-estimate", "warning", "Inputs give a negative or infinite estimate")
+TAKEN_AS_ZERO = Check("taken-as-zero", "warning", "A missing unreported rate was taken as zero")
+
+_YEARS_AHEAD = 4  # lagged eggs reach this far past the last spawners
+_FISHERY_OF = {"faroes_catch": "FAR", "greenland_catch": "GLD", "other_origin_catch": "NFLB"}
+
+
+def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int) -> Run:
+    """Every estimate that the inputs allow. A year that lacks an input gives none that needs it."""
+    run = Run(inputs, seed, draws)
+    if not run.years:
+        return run
+    yearly = [series for series in formula.cases if series[0] not in formula.timeless]
+    for year in range(run.years.start, run.years.stop + _YEARS_AHEAD):
+        for series in yearly:
+            run.exists(*series, year)
+    for series in formula.cases:
+        if series[0] in formula.timeless:
+            run.exists(*series, None)
+    return run
+
+
+def shortcomings(run: Run) -> list[Finding]:
+    """What a steward should know about a finished run."""
+    submitted = {(reporter_of(key.area), key.year) for key in run.inputs}
+    absent, impossible, zeros = defaultdict(set), defaultdict(set), defaultdict(set)
+    for cell, cause in run.failures.items():
+        if cause == cell:
+            impossible[cell.quantity, cell.area].add(cell.year)
+        elif isinstance(cause, Key) and _is_own_fault(cell, cause, submitted):
+            absent[cause._replace(year=None, age=None, bound=None)].add(cause.year)
+    for key in run.taken_as_zero:
+        if Cell("returns", key.area, key.age, key.year) not in run.failures:
+            zeros[key.area].add(key.year)
+    findings = [
+        INPUT_MISSING.finding(
+            f"{AREAS[key.area].name} has other data but no {key.variable}{_during(years)}, so the"
+            " estimates that need it were left out. Load it, then reconstruct.",
+            variable=key.variable,
+            area=key.area,
+        )
+        for key, years in absent.items()
+    ]
+    findings += [
+        IMPOSSIBLE.finding(
+            f"The inputs give a negative or infinite {quantity} for {AREAS[area].name}"
+            f"{_during(years)}, so it was left out. Look for a part that exceeds its total.",
+            area=area,
+        )
+        for (quantity, area), years in impossible.items()
+    ]
+    findings += [
+        TAKEN_AS_ZERO.finding(
+            f"{AREAS[area].name} has no unreported rate{_during(years)}; it was taken as zero.",
+            variable="unreported_rate",
+            area=area,
+        )
+        for area, years in sorted(zeros.items())
+    ]
+    return findings
+
+
+def _is_own_fault(cell: Cell, cause: Key, submitted: set[tuple[str, int | None]]) -> bool:
+    """Whether an area sent data for a year, and yet its first estimates cannot be made."""
+    first = cell.quantity in ("returns", "spawners", "eggs") and cell.area in STOCK_UNITS
+    reporter = cell.area if first else _FISHERY_OF.get(cell.quantity)
+    return (reporter, cell.year) in submitted and cause.year == cell.year
+
+
+def _during(years: set[int | None]) -> str:
+    dated = [year for year in years if year]
+    return f" in {year_spans(dated)}" if dated else ""

@@ -1,0 +1,261 @@
+"""Evaluates formulas draw by draw, remembering what each result was made from.
+
+A formula is a plain function of one quantity, area, age and year. It asks its `Run` for inputs
+and for other results, so lineage and basis follow from what it really read.
+"""
+
+import hashlib
+from collections import OrderedDict
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from salmondb.schemas.keys import BASES, Key
+
+Draws = Any  # an array with one value per draw, or a float where all draws agree
+Function = Callable[["Run", Any, Any, Any], Draws]  # (run, area, age, year)
+
+_DRAWS_KEPT = 16_000_000  # about 130 MB; anything dropped is drawn again, identically
+
+
+class Input(NamedTuple):
+    value: float
+    basis: str = "reported"
+    id: int = 0
+    revision: int = 0
+
+
+class Cell(NamedTuple):
+    quantity: str
+    area: str
+    age: str | None
+    year: int | None
+
+    def __str__(self) -> str:
+        return " ".join(str(part) for part in self if part is not None)
+
+
+class Summary(NamedTuple):
+    mean: float
+    sd: float
+    log_mean: float
+    log_sd: float
+    q05: float
+    median: float
+    q95: float
+
+
+@dataclass
+class Trace:
+    """What one result was made from."""
+
+    formula: str = ""
+    inputs: dict[Key, Input] = field(default_factory=dict)
+    cells: dict[Cell, None] = field(default_factory=dict)
+    distrust: int = 0  # index in BASES of the least trusted input, however remote
+    revision: int = 0  # of the newest input, however remote
+
+    def rests_on(self, distrust: int, revision: int) -> None:
+        self.distrust = max(self.distrust, distrust)
+        self.revision = max(self.revision, revision)
+
+
+class MissingError(Exception):
+    """An input is absent (a Key), or the inputs give an impossible result (a Cell)."""
+
+    def __init__(self, cause: Key | Cell) -> None:
+        self.cause = cause
+
+
+class Formulas:
+    """The formula of each series. Its docstring is stored with every result, for `explain`."""
+
+    def __init__(self) -> None:
+        self.cases: dict[tuple[str, str, str | None], list[tuple[Container[int], Function]]] = {}
+        self.timeless: set[str] = set()
+
+    def __call__(
+        self,
+        quantity: str,
+        areas: Iterable[str],
+        ages: Iterable[str | None],
+        years: Container[int] | None = range(10_000),
+    ) -> Callable[[Function], Function]:
+        """Register a formula. `years=None` makes the quantity timeless."""
+
+        def register(function: Function) -> Function:
+            if years is None:
+                self.timeless.add(quantity)
+            for area in areas:
+                for age in ages:
+                    case = (years or (), function)
+                    self.cases.setdefault((quantity, area, age), []).append(case)
+            return function
+
+        return register
+
+    def find(self, cell: Cell) -> Function:
+        for years, function in self.cases[cell[:3]]:
+            if cell.year is None or cell.year in years:
+                return function
+        raise MissingError(Key(*cell))
+
+
+formula = Formulas()
+
+
+def summarise(draws: Draws, counts: bool = True) -> Summary:
+    """Logs of counts take a draw under one fish as one, so that a zero catch has log mean 0."""
+    least = 1.0 if counts else np.finfo(float).tiny
+    if np.ndim(draws) == 0:
+        exact = float(draws)
+        return Summary(exact, 0.0, float(np.log(max(exact, least))), 0.0, exact, exact, exact)
+    ordered = np.sort(draws)
+    if ordered[0] == ordered[-1]:
+        return summarise(ordered[0], counts)
+    logs = np.log(ordered if ordered[0] >= least else np.maximum(ordered, least))
+    quantiles = (_quantile(ordered, p) for p in (0.05, 0.5, 0.95))
+    return Summary(*_moments(ordered), *_moments(logs), *quantiles)
+
+
+def _moments(values: NDArray[np.float64]) -> tuple[float, float]:
+    mean = values.sum() / values.size
+    squares = values - mean
+    squares *= squares
+    return float(mean), float(np.sqrt(squares.sum() / (values.size - 1)))
+
+
+def _quantile(ordered: NDArray[np.float64], probability: float) -> float:
+    below, part = divmod(probability * (ordered.size - 1), 1)
+    low, high = ordered[int(below)], ordered[int(below) + 1]
+    return float(low + part * (high - low))
+
+
+class Run:
+    """One Monte Carlo reconstruction. Results are computed when first asked for."""
+
+    def __init__(self, inputs: Mapping[Key, Input], seed: int, draws: int) -> None:
+        self.inputs, self.seed, self.size = inputs, seed, draws
+        self.summaries: dict[Cell, Summary] = {}
+        self.traces: dict[Cell, Trace] = {}
+        self.failures: dict[Cell, Key | Cell] = {}
+        self.taken_as_zero: set[Key] = set()
+        self._kept: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
+        self._stack = [Trace()]
+
+    @cached_property
+    def years(self) -> range:
+        years = {key.year for key in self.inputs if key.year is not None}
+        return range(min(years), max(years) + 1) if years else range(0)
+
+    def optional(self, *labels: Any, **named: Any) -> float | None:
+        """An input, given as a Key is: the year's own value, else the one for all years."""
+        key = Key(*labels, **named)
+        if key not in self.inputs:
+            key = key._replace(year=None)
+        found = self.inputs.get(key)
+        if found is None:
+            return None
+        self._stack[-1].inputs[key] = found
+        self._stack[-1].rests_on(BASES.index(found.basis), found.revision)  # type: ignore[arg-type]
+        return found.value
+
+    def value(self, *labels: Any, **named: Any) -> float:
+        found = self.optional(*labels, **named)
+        if found is None:
+            raise MissingError(Key(*labels, **named))
+        return found
+
+    def generator(self, *name: Any) -> np.random.Generator:
+        """Random numbers that depend on the seed and the name alone."""
+        digest = hashlib.sha256("|".join(map(str, (self.seed, *name))).encode()).digest()
+        return np.random.Generator(np.random.PCG64(int.from_bytes(digest[:16], "big")))
+
+    def uniform(self, low: float, high: float, *name: Any) -> Draws:
+        """Draws in a range. Ranges of the same name share their position in each draw."""
+        if low == high:
+            return low
+        position = self._keep(("uniform", *name), lambda: self.generator(*name).random(self.size))
+        return low + (high - low) * position
+
+    def normal(self, mean: float, sd: float, *name: Any) -> Draws:
+        standard = self._keep(
+            ("normal", *name), lambda: self.generator(*name).normal(size=self.size)
+        )
+        return mean + sd * standard
+
+    def between(self, key: Key, *name: Any) -> Draws:
+        """Draws between an input's minimum and maximum."""
+        low, high = (self.value(*key._replace(bound=bound)) for bound in ("min", "max"))
+        return self.uniform(low, high, *(name or key))
+
+    def draws(self, quantity: str, area: str, age: str | None, year: int | None) -> Draws:
+        cell = Cell(quantity, area, age, year)
+        draws = self._keep(cell, lambda: self._evaluate(cell))
+        self._use(cell)
+        return draws
+
+    def summary(self, quantity: str, area: str, age: str | None, year: int | None) -> Summary:
+        cell = Cell(quantity, area, age, year)
+        self._ensure(cell)
+        self._use(cell)
+        return self.summaries[cell]
+
+    def exists(self, quantity: str, area: str, age: str | None, year: int | None) -> bool:
+        try:
+            self._ensure(Cell(quantity, area, age, year))
+        except MissingError:
+            return False
+        return True
+
+    def describe(self, text: str | None) -> None:
+        """Add to the wording of the formula being evaluated."""
+        trace, words = self._stack[-1], " ".join((text or "").split())
+        if words not in trace.formula:
+            trace.formula = f"{trace.formula} {words}".strip()
+
+    def _ensure(self, cell: Cell) -> None:
+        if cell not in self.summaries:
+            self._keep(cell, lambda: self._evaluate(cell))
+
+    def _use(self, cell: Cell) -> None:
+        used = self.traces[cell]
+        self._stack[-1].cells[cell] = None
+        self._stack[-1].rests_on(used.distrust, used.revision)
+
+    def _keep(self, name: tuple[Any, ...], make: Callable[[], Draws]) -> Draws:
+        if name in self._kept:
+            self._kept.move_to_end(name)
+            return self._kept[name]
+        draws = self._kept[name] = make()
+        if len(self._kept) * self.size > _DRAWS_KEPT:
+            self._kept.popitem(last=False)
+        return draws
+
+    def _evaluate(self, cell: Cell) -> Draws:
+        if cell in self.failures:
+            raise MissingError(self.failures[cell])
+        self._stack.append(trace := Trace())
+        try:
+            function = formula.find(cell)
+            self.describe(getattr(function, "func", function).__doc__)
+            with np.errstate(all="ignore"):
+                draws = function(self, *cell[1:])
+                if cell not in self.summaries:
+                    self._record(cell, draws, trace)
+        except (MissingError, ZeroDivisionError) as error:
+            self.failures[cell] = getattr(error, "cause", cell)
+            raise MissingError(self.failures[cell]) from None
+        finally:
+            self._stack.pop()
+        return draws
+
+    def _record(self, cell: Cell, draws: Draws, trace: Trace) -> None:
+        summary = summarise(draws, counts=not cell.quantity.endswith("_share"))
+        if not np.isfinite(summary.mean) or np.min(draws) < 0:
+            raise MissingError(cell)
+        self.summaries[cell], self.traces[cell] = summary, trace

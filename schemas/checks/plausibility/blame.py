@@ -1,0 +1,179 @@
+"""From broken regularities to the one cell, and the one value, that best explains them."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from salmondb.schemas.checks.plausibility.panel import Panel, Spot
+from salmondb.schemas.checks.plausibility.regularities import Regularity
+from salmondb.schemas.checks.plausibility.relations import Pair
+
+# What a candidate value gains, where mending one exact regularity counts for one.
+MATTER_OF_DEGREE, CLOSENESS, ONE_SLIP, NEWLY_CHANGED = 0.5, 0.2, 0.4, 0.8
+FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
+
+
+class Clue(NamedTuple):
+    """What one regularity says of one cell, if its other cells are right."""
+
+    regularity: Regularity
+    at: Spot  # the pair and the year
+    low: float
+    high: float
+    usual: float
+    broken: bool
+
+    @property
+    def pair(self) -> Pair:
+        return self.regularity.sides.pairs[self.at[0]]
+
+    @property
+    def name(self) -> tuple[int, Spot]:
+        return id(self.regularity), self.at
+
+    def allows(self, value: float) -> bool:
+        return self.low <= value <= self.high
+
+    def distance(self, value: float) -> float:
+        """From the usual value, on the log scale where there is one; the limits are about 1."""
+        points = [value, self.usual, self.low, self.high]
+        if self.low > 0:
+            points = [math.log(max(point, self.low / 1000)) for point in points]
+        return 2 * abs(points[0] - points[1]) / (points[3] - points[2])
+
+
+@dataclass(frozen=True)
+class Verdict:
+    spot: Spot
+    expected: float | None
+    clues: list[Clue]  # the broken regularities that the expected value mends
+    score: float
+
+
+def verdicts(panel: Panel, regularities: list[Regularity]) -> list[Verdict]:
+    """Take the best explanation, set aside what it explains, and repeat."""
+    clues = _clues(panel, regularities)
+    first = [_weigh(panel, spot, found) for spot, found in clues.items()]
+    queue = [(-verdict.score, verdict.spot, verdict) for verdict in first if verdict]
+    heapq.heapify(queue)
+    explained: set[tuple[int, Spot]] = set()
+    result = []
+    while queue:
+        _, spot, verdict = heapq.heappop(queue)
+        left = [clue for clue in clues[spot] if clue.name not in explained]
+        if len(left) == len(clues[spot]):
+            result.append(verdict)
+            explained.update(clue.name for clue in left if clue.broken)
+        elif again := _weigh(panel, spot, left):
+            heapq.heappush(queue, (-again.score, spot, again))
+        clues[spot] = left
+    return result
+
+
+def _clues(panel: Panel, regularities: list[Regularity]) -> dict[Spot, list[Clue]]:
+    """All that is known of each cell of a broken regularity that has an incoming cell."""
+    suspect = np.zeros(panel.value.shape, bool)
+    for regularity in regularities:
+        for at, year in zip(*np.nonzero(regularity.broken), strict=True):
+            pair = regularity.sides.pairs[at]
+            rows = [row for row in pair.top + pair.bottom if row >= 0]
+            suspect[rows, year] |= panel.incoming[rows, year].any()
+    has_suspect = suspect.any(axis=1).tolist()
+    clues = defaultdict(list)
+    for regularity in regularities:
+        places = [
+            (at, year, row, row in pair.top)
+            for at, pair in enumerate(regularity.sides.pairs)
+            for row in pair.top + pair.bottom
+            if has_suspect[row]
+            for year in np.flatnonzero(suspect[row] & regularity.tested[at]).tolist()
+        ]
+        for (*_, row, _), clue in zip(places, _solve(panel, regularity, places), strict=True):
+            clues[row, clue.at[1]].append(clue)
+    return clues
+
+
+def _solve(panel: Panel, found: Regularity, places: list[tuple]) -> Iterator[Clue]:
+    """The values of each cell that would keep a regularity."""
+    if not places:
+        return
+    pairs, years, rows, on_top = map(np.array, zip(*places, strict=True))
+    at, value = (pairs, years), panel.value[rows, years]
+    above, below = found.margins(at)
+    top, bottom, usual = found.sides.top[at], found.sides.bottom[at], found.usual[at]
+    low = np.where(on_top, -above, -below / found.high[at])
+    high = np.where(on_top, below, np.where(found.low[at] > 0, above / found.low[at], np.inf))
+    best = np.where(on_top, usual * bottom - top, top / usual - bottom)
+    columns = (pairs, years, value + low, value + high, value + best, found.broken[at])
+    for pair, year, *facts in zip(*(column.tolist() for column in columns), strict=True):
+        yield Clue(found, (pair, year), *facts)
+
+
+def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
+    """The best value for a cell, unless it would break as much as it mends."""
+    broken = [clue for clue in clues if clue.broken]
+    if not broken:
+        return None
+    value, step = float(panel.value[spot]), 2 * float(panel.rounding[spot])
+    variable = panel.variables[spot[0]]
+    least = -math.inf if variable.minimum is None else variable.minimum
+    most = math.inf if variable.maximum is None else variable.maximum
+    exact = [clue for clue in clues if clue.regularity.exact]
+    loose = [clue for clue in clues if not clue.regularity.exact and clue.high > clue.low]
+    mendable = [clue for clue in exact if clue.broken]
+
+    # The implied values first, so that they win a tie.
+    implied = [clue.usual for clue in mendable] + [c.usual for c in loose if c.broken]
+    implied += [end for clue in mendable for end in (clue.low + step / 2, clue.high - step / 2)]
+    candidates = {round(round(v / step) * step, 9): 0.0 for v in implied if math.isfinite(v)}
+    if narrow := [clue for clue in mendable if clue.high - clue.low < 30 * step]:
+        for slip in slips(value, step):
+            if any(clue.allows(slip) for clue in narrow):
+                candidates[slip] = ONE_SLIP
+    if not variable.unit.startswith("log"):
+        candidates |= {round(value * factor, 9): ONE_SLIP / 2 for factor in FACTORS}
+
+    def support(candidate: float) -> float:
+        kept = sum(clue.allows(candidate) for clue in exact)
+        return kept + MATTER_OF_DEGREE * sum(clue.allows(candidate) for clue in loose)
+
+    def closeness(candidate: float) -> float:
+        near = sum(math.log1p((4 * clue.distance(candidate)) ** 2) for clue in loose)
+        off = sum(abs(candidate - c.usual) / step for c in mendable if math.isfinite(c.usual))
+        return -CLOSENESS * near - 0.01 * min(off, 5)
+
+    scores = {
+        candidate: support(candidate) + closeness(candidate) + bonus
+        for candidate, bonus in candidates.items()
+        if least <= candidate <= most and any(clue.allows(candidate) for clue in broken)
+    }
+    if not scores:
+        return None
+    best = max(scores, key=scores.__getitem__)
+    mended = [clue for clue in broken if clue.allows(best)]
+    if support(best) <= support(value) and not any(_undeniable(c, value) for c in mended):
+        return None
+    score = scores[best] - support(value) - closeness(value) + NEWLY_CHANGED * panel.changed[spot]
+    suggests = any(math.isfinite(clue.usual) for clue in mended)
+    return Verdict(spot, best if suggests else None, mended, score)
+
+
+def _undeniable(clue: Clue, value: float) -> bool:
+    """Worth a warning even where other regularities vouch for the cell."""
+    kind = clue.regularity.kind
+    return kind in ("order", "total") or (kind == "level" and clue.distance(value) > 1.8)
+
+
+def slips(value: float, step: float) -> Iterator[float]:
+    """What was meant, if one digit was changed, added, lost or swapped with the next."""
+    digits = str(round(abs(value) / step))
+    for at in range(len(digits) + 1):
+        head, tail = digits[:at], digits[at:]
+        texts = [head + digit + rest for digit in "0123456789" for rest in (tail, tail[1:])]
+        for text in (*texts, head + tail[1:], head + tail[1::-1] + tail[2:]):
+            yield round(math.copysign(int(text or 0) * step, value), 9)

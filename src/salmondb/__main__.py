@@ -1,0 +1,3 @@
+from salmondb.cli import main
+
+main()

@@ -1,0 +1,110 @@
+"""Commands that get numbers out."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from salmondb.cli import show
+from salmondb.cli.app import (
+    At,
+    Author,
+    Db,
+    Json,
+    NacOlder,
+    Years,
+    argument,
+    command,
+    finish,
+    option,
+    warehouse,
+    year_range,
+)
+from salmondb.defaults import DRAWS, SEED
+from salmondb.plain import plain
+from salmondb.schemas.findings import UsageError
+from salmondb.schemas.text import csv_bytes
+
+
+@command
+def reconstruct(
+    seed: Annotated[int, option(f"Default: {SEED}.", "N")] = SEED,
+    draws: Annotated[int, option(f"Monte Carlo draws. Default: {DRAWS}.", "N")] = DRAWS,
+    author: Author = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Estimate returns, spawners, eggs and PFA, and store them."""
+    finish(warehouse(db).reconstruct(seed=seed, draws=draws, author=author), json, _show_run)
+
+
+def _show_run(result: Any) -> None:
+    show.findings(result.findings)
+    show.say(
+        f"{'Already up to date:' if result.reused else 'Stored'} {result.estimates:,} estimates from"
+        f" revision {result.revision} (seed {result.seed}, {result.draws:,} draws)."
+    )
+
+
+@command
+def export(
+    contract: Annotated[
+        str,
+        argument("lcm, nac-pfa, neac-pfa, a version such as lcm_2024, neac-inputs or nac-inputs."),
+    ],
+    out: Annotated[Path, option("The folder to write.", "DIR")],
+    format: Annotated[
+        str | None, option("rds (default), jags, bugs, npz, csv or salmoglob.", "F")
+    ] = None,
+    years: Years = None,
+    nac_older: NacOlder = None,
+    at: At = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Write a model's arrays, with a manifest."""
+    result = warehouse(db).export(
+        contract, out, format=format, at=at, years=year_range(years), nac_older=nac_older
+    )
+    finish(result, json, _show_export)
+
+
+def _show_export(result: Any) -> None:
+    manifest = result.manifest
+    show.findings(result.findings)
+    for basis, names in manifest.get("rests_on", {}).items():
+        if names:
+            show.say(
+                f"Resting on {basis} values: {show.count(len(names), 'array')}, listed in the manifest."
+            )
+    if stand_ins := manifest.get("stand_in_inputs"):
+        show.say(
+            f"These files cannot mark imputed or assumed values. The manifest lists {len(stand_ins)} such series."
+        )
+    years = ", years {}-{}".format(*manifest["years"]) if manifest["years"] else ""
+    at = manifest["release"] or f"revision {manifest['revision']}"
+    show.say(
+        f"Wrote {manifest['contract']} at {at}{years}: {len(result.files)} files in {result.files[-1].parent}."
+    )
+
+
+@command
+def sql(
+    query: Annotated[str, argument("A query in DuckDB's SQL.")],
+    format: Annotated[str, option("table (default), csv or json.", "F")] = "table",
+    at: At = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Run a read-only query."""
+    if format not in ("table", "csv", "json"):
+        raise UsageError("--format is table, csv or json.")
+    found = warehouse(db).sql(query, at=at)
+    if format == "csv" and not json:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(csv_bytes(found.columns, map(plain, found.iter_rows())))
+    else:
+        finish(
+            {"columns": found.columns, "rows": found},
+            json or format == "json",
+            lambda _: show.table(found),
+        )

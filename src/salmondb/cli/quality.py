@@ -1,0 +1,148 @@
+"""Commands on the quality of what is stored."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+from salmondb.cli import show
+from salmondb.cli.app import (
+    Age,
+    Area,
+    At,
+    Author,
+    Bound,
+    Category,
+    Column,
+    Db,
+    Json,
+    NacOlder,
+    Variable,
+    Year,
+    Years,
+    argument,
+    command,
+    finish,
+    option,
+    warehouse,
+    year_range,
+)
+from salmondb.schemas.findings import UsageError
+from salmondb.schemas.keys import KEY
+
+_MOST_STEPS, _MOST_INPUTS = 12, 60
+
+
+@command
+def audit(at: At = None, db: Db = None, json: Json = False) -> None:
+    """Check the whole warehouse, and whether each model is ready."""
+    finish(warehouse(db).audit(at=at), json, _show_audit)
+
+
+def _show_audit(result: Any) -> None:
+    # What has no size in fish, such as an absent submission, must not fall off the list.
+    show.findings([finding for finding in result.findings if finding.fish is not None], most=20)
+    show.findings([finding for finding in result.findings if finding.fish is None], most=60)
+    show.say()
+    for outcome in result.outcomes:
+        if outcome.status == "not evaluated":
+            show.say(f"Not evaluated: {outcome.check}. {outcome.reason}")
+    for model in result.readiness:
+        years = f", complete for {model.first_year}-{model.last_year}" if model.first_year else ""
+        show.say(
+            f"{model.model}: {'ready' if model.ready else 'NOT READY'}{years}. {' '.join(model.problems)}"
+        )
+    statuses = Counter(outcome.status for outcome in result.outcomes)
+    checks = ", ".join(
+        f"{statuses[status]} {status}" for status in ("passed", "failed", "not evaluated")
+    )
+    show.say(
+        f"Revision {result.revision}: {show.tally(result.findings)}, {len(result.accepted)} accepted."
+        f" Checks: {checks}."
+    )
+
+
+@command
+def accept(
+    reason: Annotated[str, option("Why the value is right.", "TEXT")],
+    variable: Variable = None,
+    area: Area = None,
+    year: Year = None,
+    age: Age = None,
+    bound: Bound = None,
+    category: Category = None,
+    column: Column = None,
+    author: Author = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Record that a value is right, so that it raises no warning until it changes."""
+    result = warehouse(db).accept(
+        variable, reason=reason, area=area, year=year, age=age, bound=bound, category=category,
+        column=column, author=author,
+    )  # fmt: skip
+    value = " ".join(show.text_of(part) for part in result.values.row(0) if part is not None)
+    finish(result, json, lambda _: show.say(f"Revision {result.revision}: accepted {value}."))
+
+
+@command
+def report(
+    out: Annotated[Path | None, option("The HTML file to write.", "FILE")] = None,
+    area: Annotated[str | None, option("Report on one jurisdiction alone.", "CODE")] = None,
+    against: Annotated[
+        str | None, option("Compare with this. Default: the release before.", "REF")
+    ] = None,
+    at: At = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Write the quality report: one HTML file that works offline."""
+    if out is None and not json:
+        raise UsageError("Say where to write the report with --out FILE, or ask for --json.")
+    facts = warehouse(db).report(out, at=at, against=against, area=area)
+    finish(facts, json, lambda _: show.say(f"Wrote {out}"))
+
+
+@command
+def explain(
+    name: Annotated[str, argument("An array (log_N6_mu, lcm.eggs), estimate (pfa) or input.")],
+    area: Area = None,
+    year: Year = None,
+    age: Age = None,
+    bound: Bound = None,
+    category: Category = None,
+    years: Years = None,
+    nac_older: NacOlder = None,
+    at: At = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
+    """Trace a number back to its formula and the submitted cells."""
+    result = warehouse(db).explain(
+        name, area=area, year=year, age=age, bound=bound, category=category, at=at,
+        years=year_range(years), nac_older=nac_older,
+    )  # fmt: skip
+    finish(result, json, _show_explanation)
+
+
+def _show_explanation(result: Any) -> None:
+    labels = " ".join(map(str, result.labels.values()))
+    stale = ", STALE: its inputs have changed since" if result.stale else ""
+    show.say(
+        f"{result.name} {labels} = {show.text_of(result.value) or 'no value'} ({result.basis}{stale})"
+    )
+    show.say(f"  {result.formula}")
+    if not result.estimates.is_empty():
+        show.say("\nFrom these estimates, nearest first:")
+    for step in result.estimates.head(_MOST_STEPS).iter_rows(named=True):
+        labels = " ".join(
+            str(step[name]) for name in ("quantity", "area", "age", "year") if step[name]
+        )
+        show.say(
+            f"{labels}: mean {step['mean']:.7g}, SD {step['sd']:.4g} ({step['basis']})\n  {step['formula']}"
+        )
+    if result.estimates.height > _MOST_STEPS:
+        show.say(f"... and {result.estimates.height - _MOST_STEPS} more; --json gives all.")
+    if not result.inputs.is_empty():
+        show.say("\nFrom these inputs:")
+        place = ("basis", "revision", "file", "sheet", "cell", "printed", "reason")
+        show.table(result.inputs.select(*KEY, "value", *place), _MOST_INPUTS)

@@ -1,0 +1,136 @@
+"""Plain text for people. Submitted text is printed as text, never as terminal codes."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from salmondb.schemas.findings import Finding
+from salmondb.schemas.keys import KEY
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from salmondb.impact import Impact
+
+_MOST_ERRORS, _MOST_WARNINGS = 500, 30
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "", err: bool = False) -> None:
+    print(_CONTROL.sub(" ", text), file=sys.stderr if err else sys.stdout)
+
+
+def progress(text: str) -> None:
+    say(f"{text} ...", err=True)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"
+    if isinstance(value, list):
+        return ", ".join(map(text_of, value))
+    return "" if value is None else " ".join(str(value).split())
+
+
+def table(frame: "pl.DataFrame", most: int | None = None, rest: str = "--json gives all") -> None:
+    """Aligned columns. With `most`, only that many rows, and no column that is empty in them."""
+    shown = frame if most is None else frame.head(most)
+    columns = []
+    for column in shown:
+        if most is None or column.null_count() < len(column):
+            cells = [column.name, *map(text_of, column.to_list())]
+            align = str.rjust if column.dtype.is_numeric() else str.ljust
+            columns.append([align(cell, max(map(len, cells))) for cell in cells])
+    for row in zip(*columns, strict=True):
+        say("  ".join(row).rstrip())
+    if shown.height < frame.height:
+        say(f"... and {frame.height - shown.height:,} more; {rest}.")
+
+
+def findings(found: Sequence[Finding], err: bool = False, most: int = _MOST_WARNINGS) -> None:
+    for severity, limit in (("error", _MOST_ERRORS), ("warning", most)):
+        chosen = [finding for finding in found if finding.severity == severity]
+        for finding in chosen[:limit]:
+            say(f"{severity} [{finding.check}] {_place(finding)}".rstrip(), err)
+            stake = (
+                f" At stake: about {finding.fish:,.0f} fish." if (finding.fish or 0) >= 1 else ""
+            )
+            say(f"  {text_of(finding.message)}{stake}", err)
+        if rest := Counter(finding.check for finding in chosen[limit:]):
+            kinds = ", ".join(f"{number} {check}" for check, number in rest.most_common())
+            say(
+                f"... and {count(rest.total(), f'more {severity}')} ({kinds}); --json gives all.",
+                err,
+            )
+
+
+def tally(found: Iterable[Finding]) -> str:
+    counts = Counter(finding.severity for finding in found)
+    return f"{count(counts['error'], 'error')}, {count(counts['warning'], 'warning')}"
+
+
+def _place(finding: Finding) -> str:
+    parts = (
+        finding.file,
+        finding.sheet and f"sheet {finding.sheet}",
+        finding.cell and f"cell {finding.cell}",
+        finding.column and f"column '{finding.column}'",
+        finding.area,
+        finding.year,
+    )
+    return ", ".join(text_of(part) for part in parts if part)
+
+
+def changes(frame: "pl.DataFrame", most: int) -> None:
+    """Changed numbers first, since a rewritten past matters most."""
+    import polars as pl
+
+    basis = (
+        pl.when(pl.col("old_basis") != pl.col("new_basis"))
+        .then(pl.format("{} > {}", "old_basis", "new_basis"))
+        .when(pl.col("new_basis") != "reported")
+        .then("new_basis")
+    )
+    for kind in ("changed", "removed", "relabelled", "added"):
+        part = frame.filter(pl.col("change") == kind)
+        if not part.is_empty():
+            say(f"\n{kind.capitalize()} ({part.height:,}):")
+            columns = part.select(
+                *KEY,
+                old="old_value",
+                new="new_value",
+                **{"%": pl.col("percent").round(1)},
+                basis=basis,
+                note="note",
+            )
+            table(columns, most)
+
+
+def impact(moves: "Impact | None") -> None:
+    if moves is None:
+        return
+    import polars as pl
+
+    if moves.estimates.is_empty() and moves.arrays.is_empty():
+        say("\nNo estimate or model array moves.")
+    if not moves.estimates.is_empty():
+        say(f"\n{count(moves.estimates.height, 'estimate')} move (mean fish), largest first:")
+        rounded = pl.col("old", "new", "change").round(0), pl.col("percent").round(2)
+        table(moves.estimates.with_columns(*rounded), 20)
+    if not moves.arrays.is_empty():
+        say("\nModel arrays that move, each with its largest change:")
+        arrays = moves.arrays.group_by("contract", "name", maintain_order=True).agg(
+            pl.len().alias("cells"),
+            pl.col("year", "area").first(),
+            pl.col("old", "new").first().round_sig_figs(7),
+        )
+        table(arrays.sort("contract", "name"), 100)

@@ -1,0 +1,83 @@
+"""Which files an export consists of."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from salmondb.folders import MANIFEST
+from salmondb.schemas.contracts import LCM_2024, find_contract
+from salmondb.schemas.findings import Finding, SalmonError, UsageError
+from salmondb.schemas.keys import KEY, STAND_INS
+from salmondb.warehouse.arrays import LABELS, Arrays, Years, assemble
+from salmondb.warehouse.formats import WRITERS
+from salmondb.warehouse.manifest import describe, manifest_bytes
+from salmondb.warehouse.queries import Connection, Point
+from salmondb.warehouse.revisions import standing
+from salmondb.warehouse.schema import catalogue_at, contracts
+
+INPUT_FORMATS = {"neac-inputs": "annual-data", "nac-inputs": "bugs"}
+Options = Mapping[str, str | None]
+
+
+def arrays(
+    con: Connection, point: Point, name: str, years: Years | None, options: Options
+) -> Arrays:
+    contract = contracts(catalogue_at(con, point.ref))[find_contract(name, *INPUT_FORMATS).name]
+    return assemble(con, contract, point, years, options)
+
+
+def files(
+    con: Connection,
+    point: Point,
+    name: str,
+    format: str | None,
+    years: Years | None,
+    options: Options,
+) -> tuple[dict[str, bytes], list[Finding]]:
+    if name in INPUT_FORMATS:
+        if format not in (None, INPUT_FORMATS[name]) or any(options.values()):
+            raise UsageError(f"{name} has one format, {INPUT_FORMATS[name]}, and no options.")
+        return _input_files(con, point, name, years), []
+    format = format or "rds"
+    formats = [*WRITERS, *["salmoglob"] * (find_contract(name, *INPUT_FORMATS) is LCM_2024)]
+    if format not in formats:
+        raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
+    found = arrays(con, point, name, years, options)
+    written = WRITERS[format](found) if format in WRITERS else _salmoglob(con, found)
+    return written | {MANIFEST: manifest_bytes(describe(found), format, written)}, found.findings
+
+
+def _salmoglob(con: Connection, found: Arrays) -> dict[str, bytes]:
+    from salmondb.etl.salmoglob import write
+
+    cells = pl.concat(
+        part.select(pl.col("name").alias("array"), *LABELS, "value")
+        for part in (*found.cells.values(), *(part.sort(LABELS) for part in found.partial.values()))
+    )
+    return write(cells, catalogue_at(con, found.point.ref))
+
+
+def _input_files(con: Connection, point: Point, name: str, years: Years | None) -> dict[str, bytes]:
+    from salmondb.etl.legacy import annual_data, nac_bugs
+
+    stored = standing(con, point.ref, arrays=[])
+    if years:
+        stored = stored.filter(pl.col("year").is_null() | pl.col("year").is_between(*years))
+    written = (annual_data if name == "neac-inputs" else nac_bugs)(stored)
+    if not written:
+        raise SalmonError(f"The warehouse holds nothing for {name}.")
+    stand_ins = (
+        stored.filter(pl.col("basis").is_in(STAND_INS))
+        .drop_nulls("year")
+        .sort(KEY)
+        .group_by("basis", "variable", "area", maintain_order=True)
+        .agg(years=pl.col("year").unique().sort())
+    )
+    description = {
+        "contract": name,
+        "release": point.release,
+        "revision": point.revision,
+        "years": years,
+        "stand_in_inputs": stand_ins.to_dicts(),
+    }
+    return written | {MANIFEST: manifest_bytes(description, INPUT_FORMATS[name], written)}

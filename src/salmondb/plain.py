@@ -1,0 +1,32 @@
+"""Results as JSON."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Mapping
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+
+def plain(value: Any) -> Any:
+    """Dataclasses, frames, paths and times as dictionaries, lists and text."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if hasattr(value, "to_dicts"):
+        return plain(value.to_dicts())
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return value.isoformat() if isinstance(value, datetime) else str(value)
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(plain(value), allow_nan=False)

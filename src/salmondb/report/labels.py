@@ -1,0 +1,60 @@
+"""What the page calls areas, variables and models."""
+
+from typing import Any
+
+from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
+from salmondb.schemas.contracts import CONTRACTS, NEWEST
+from salmondb.schemas.variables import INPUTS
+
+MODELS = {name: c.title[0].upper() + c.title[1:] for name, c in (NEWEST | CONTRACTS).items()}
+
+_WORDS = {
+    "one sw": "1SW",
+    "two sw": "2SW",
+    "2sw": "2SW",
+    "pfa": "PFA",
+    "nac": "NAC",
+    "cv": "CV",
+    **{name.lower(): name for name in ("Faroes", "Greenland", "Labrador", "Scottish")},
+}
+
+
+def in_words(name: str) -> str:
+    """'mean_weight_kg' as 'Mean weight': its unit is shown beside it."""
+    text = f" {name.removesuffix('_t').removesuffix('_kg').replace('_', ' ')} "
+    for word, written in _WORDS.items():
+        text = text.replace(f" {word} ", f" {written} ")
+    return text[1].upper() + text[2:-1]
+
+
+def topics(variables: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """What can be plotted, estimates first. An input and an estimate can share a name."""
+    widths = {v.uncertainty_of: f"input:{v.name}" for v in INPUTS.values() if v.uncertainty_of}
+    described = {}
+    for row in sorted(variables, key=lambda row: row["kind"] != "estimate"):
+        name, estimate = row["variable"], row["kind"] == "estimate"
+        group = "Estimates" if estimate else "Inputs" if name in INPUTS else "Submitted arrays"
+        described[f"{'estimate' if estimate else 'input'}:{name}"] = {
+            "label": in_words(name) if estimate or name in INPUTS else name,
+            "meaning": row["meaning"],
+            "unit": row["unit"],
+            "group": group,
+            "uncertainty": None if estimate else widths.get(name),
+        }
+    return described
+
+
+def group_of(code: str) -> str:
+    """The heading that an area is listed under."""
+    area = AREAS[code]
+    if area.kind == "sub_area":
+        return f"{AREAS[reporter_of(code)].name}: fishing areas"
+    if code in STOCK_UNITS and area.complex:
+        return AREAS[area.complex].name
+    return {"fishery": "Sea fisheries", "country": "Countries"}.get(area.kind, "Stock complexes")
+
+
+def areas(first: str | None) -> list[dict[str, str]]:
+    """Every area, with the report's own first, or else the stock complexes."""
+    order = sorted(AREAS.values(), key=lambda area: (area.code != first, area.kind != "complex"))
+    return [{"code": area.code, "name": area.name, "group": group_of(area.code)} for area in order]

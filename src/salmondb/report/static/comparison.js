@@ -1,0 +1,78 @@
+// An earlier release and this one, drawn together.
+
+const seriesOf = (row) => words(row.age, row.category);
+
+/** The two states of each value that differs. */
+function differences(before, now) {
+  const keyOf = (row) => JSON.stringify([row.age, row.category, row.bound, row.year]);
+  const [old, current] = [before, now].map((rows) => new Map(rows.map((row) => [keyOf(row), row])));
+  const state = (row) => String([valueOf(row), row?.q05, row?.q95, row?.missing, row?.basis]);
+  return distinct([...current.keys(), ...old.keys()])
+    .map((key) => ({ ...(current.get(key) ?? old.get(key)), old: old.get(key), new: current.get(key) }))
+    .filter((row) => state(row.old) !== state(row.new));
+}
+
+const standing = (row) => (row ? (row.missing?.replaceAll("_", " ") ?? row.basis) : "absent");
+
+const CHANGE_COLUMNS = {
+  ...KEY_COLUMNS,
+  Old: (row) => valueOf(row.old),
+  New: (row) => valueOf(row.new),
+  "Change (%)": (row) => {
+    const [old, now] = [valueOf(row.old), valueOf(row.new)];
+    return old && now != null ? Number(((100 * (now - old)) / Math.abs(old)).toPrecision(3)) : null;
+  },
+  Basis: (row) => distinct([standing(row.old), standing(row.new)]).join(" → "),
+  Source: (row) => row.new?.file && words(row.new.file, row.new.sheet, row.new.cell),
+  Reason: (row) => row.new?.reason,
+};
+
+function comparisonPanels(report, area, topic, changed) {
+  const sides = [
+    [report.now, { name: `New: ${report.label}`, colour: "blue" }],
+    [report.before, { name: `Old: ${report.earlier_label}`, colour: "orange", dashed: true }],
+  ];
+  const panels = distinct(changed.map(seriesOf)).map((title) => ({
+    title: title && sentence(title),
+    layers: sides.flatMap(([index, look]) => {
+      const rows = plottable(withRanges(report, index, area, topic).filter((row) => seriesOf(row) === title));
+      return rows.length ? [{ ...curve(rows), ...look }] : [];
+    }),
+  }));
+  return panels.filter(({ layers }) => layers.length);
+}
+
+function startComparison(report) {
+  const form = byId("comparison-choices");
+  const { area, topic } = form.elements;
+
+  function show() {
+    offerTopics(topic, report, report.changed.filter((row) => row.area === area.value).map((row) => row.topic));
+    const [before, now] = [report.before, report.now].map((index) => rowsIn(index, area.value, topic.value));
+    const changed = differences(before, now);
+    const caption = `${areaName(report, area.value)}: ${report.topics[topic.value].meaning}`;
+    byId("comparison-caption").textContent = caption;
+    const panels = comparisonPanels(report, area.value, topic.value, changed);
+    drawFigure(byId("comparison-figure"), figureOf(report, topic.value, caption, panels));
+    fillTable(byId("comparison-values"), CHANGE_COLUMNS, changed);
+  }
+
+  function choose(code, name) {
+    area.value = code;
+    offer(topic, [{ value: name, text: "" }]);
+    show();
+  }
+
+  offerAreas(area, report, report.changed.map((row) => row.area));
+  form.addEventListener("change", show);
+  for (const button of all("[data-compare]")) {
+    button.addEventListener("click", () => {
+      choose(button.dataset.area, button.dataset.compare);
+      topic.focus();
+    });
+  }
+  byId("download-changes")?.addEventListener("click", () => downloadRows(report, "changes.csv", report.changes));
+  choose(report.changed[0].area, report.changed[0].topic);
+}
+
+if (byId("comparison-choices")) reportLoaded.then(startComparison);

@@ -1,0 +1,86 @@
+"""A release as open files, with all the history that led to it, and a warehouse from those."""
+
+import io
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from salmondb.schemas.findings import SalmonError
+from salmondb.schemas.text import csv_bytes
+from salmondb.warehouse import hashes, schema
+from salmondb.warehouse.queries import Connection, Point, frame, insert, view_at
+
+KIND = "salmondb archive"
+
+_RELEASES = "(select name from store.releases where revision <= $1)"
+_RUNS = "(select run from store.runs where revision <= $1)"
+_HISTORY = {
+    **dict.fromkeys(
+        ("revisions", "submissions", "observations", "notes", "findings", "acceptances", "declarations", "runs", "releases"),
+        "revision <= $1",
+    ),
+    "originals": "sha256 in (select sha256 from store.submissions where revision <= $1)",
+    "estimates": f"run in {_RUNS}",
+    "release_arrays": f"release in {_RELEASES}",
+}  # fmt: skip
+_PLAIN = ("observations", "estimates", "areas", "variables", "revisions")
+
+
+def archive(con: Connection, point: Point) -> dict[str, bytes]:
+    """Parquet files that restore the history, and CSV files of the release for people."""
+    files = {}
+    for table, condition in _HISTORY.items():
+        buffer = io.BytesIO()
+        query = f"select * from store.{table} where {condition} order by all"
+        frame(con, query, point.revision).write_parquet(buffer)
+        files[f"history-{table}.parquet"] = buffer.getvalue()
+    view_at(con, point)
+    for view in _PLAIN:
+        content = frame(con, f"select * from {view} order by all")
+        files[f"{view}.csv"] = csv_bytes(content.columns, content.iter_rows())
+    manifest = {
+        "kind": KIND,
+        "format": schema.FORMAT,
+        "release": point.release,
+        "revision": point.revision,
+        "files": {name: hashes.sha256(content) for name, content in files.items()},
+    }
+    return files | {"manifest.json": json.dumps(manifest, indent=2).encode() + b"\n"}
+
+
+def open_archive(folder: Path) -> tuple[int, dict[str, pl.DataFrame]]:
+    """The archive's format and its tables, each checked against the manifest."""
+    manifest = _manifest(folder)
+    if manifest["format"] > schema.FORMAT:
+        raise SalmonError(f"{folder} was written by a newer salmondb. Install that to restore it.")
+    tables = {}
+    for name, digest in manifest["files"].items():
+        if match := re.fullmatch(r"history-([a-z_]+)\.parquet", name):
+            path = folder / name
+            if not path.is_file() or hashes.sha256(content := path.read_bytes()) != digest:
+                raise SalmonError(f"{path} is missing or has been altered. Nothing was restored.")
+            tables[match[1]] = pl.read_parquet(io.BytesIO(content))
+    if "revisions" not in tables:
+        raise SalmonError(f"The manifest of {folder} lists no history. Nothing was restored.")
+    return manifest["format"], tables
+
+
+def _manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads((folder / "manifest.json").read_bytes())
+        if manifest["kind"] == KIND and manifest["format"] > 0 and manifest["files"].keys():
+            return manifest
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise SalmonError(f"{folder} is not a finished archive. 'salmondb archive' writes one.")
+
+
+def restore(con: Connection, tables: Mapping[str, pl.DataFrame]) -> None:
+    """Fill an empty warehouse of the archive's format, then bring it up to date."""
+    for table, content in tables.items():
+        insert(con, table, content)
+    schema.upgrade(con)

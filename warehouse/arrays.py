@@ -1,0 +1,270 @@
+"""A contract's cells, from its SQL macro, as complete labelled arrays."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from salmondb.schemas.contracts.base import Array, Contract
+from salmondb.schemas.findings import Check, Finding, SalmonError, UsageError
+from salmondb.schemas.names import year_spans
+from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
+from salmondb.warehouse.queries import Connection, Point, frame
+from salmondb.warehouse.runs import StoredRun, run_at
+
+# fmt: off
+CELL_MISSING = Check("cell-missing", "error", "An array has a hole in the years asked for")
+SHARES_MIXED = Check(
+    "shares-mixed", "error", "An array's shares do not sum to one once its sources are combined")
+SPAN_LIMITED = Check("span-limited", "warning", "Missing cells limit the years exported by default")
+ARRAY_LEFT_OUT = Check("array-left-out", "warning", "An optional array is incomplete")
+HIDES_NEWER = Check(
+    "hides-newer", "warning", "A submitted cell hides a reconstructed one with newer inputs")
+# fmt: on
+
+LABELS = ["year", "area", "age", "category"]
+_SHARE_TOLERANCE = 0.02  # printed shares are rounded
+Years = tuple[int, int]
+
+
+class StaleError(SalmonError):
+    """The estimates are older than their inputs."""
+
+
+@dataclass(frozen=True)
+class Arrays:
+    contract: Contract
+    point: Point
+    run: StoredRun | None
+    years: Years
+    options: dict[str, str]
+    cells: dict[str, pl.DataFrame]  # each complete array's cells, in row-major order
+    partial: dict[str, pl.DataFrame]  # optional arrays with holes
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def specs(self) -> list[Array]:
+        return [array for array in self.contract.arrays if array.name in self.cells]
+
+    def labels(self, array: Array) -> dict[str, Sequence[Any]]:
+        return {axis.name: axis.labels(*self.years) for axis in self.contract.axes(array)}
+
+    def values(self, array: Array) -> NDArray[np.float64]:
+        shape = [len(labels) for labels in self.labels(array).values()]
+        return self.cells[array.name]["value"].to_numpy().reshape(shape) + 0.0
+
+
+def choose_options(contract: Contract, given: Mapping[str, str | None]) -> dict[str, str]:
+    for name, choice in given.items():
+        if choice is not None and choice not in contract.options.get(name, ()):
+            choices = (
+                " or ".join(contract.options.get(name, ())) or f"not an option of {contract.name}"
+            )
+            raise UsageError(f"--{name.replace('_', '-')} is {choices}.")
+    return {name: given.get(name) or choices[0] for name, choices in contract.options.items()}
+
+
+def read_cells(
+    con: Connection,
+    contract: Contract,
+    point: Point,
+    years: Years | None,
+    options: Mapping[str, str],
+    columns: str = "* exclude (formula, sources)",
+) -> pl.DataFrame:
+    arguments: dict[str, Any] = {"ref": point.ref, **options}
+    if years:
+        arguments |= {"first_year": years[0], "last_year": years[1]}
+    call = ", ".join(f"{name} := ?" for name in arguments)
+    return frame(con, f"select {columns} from {contract.name}.cells({call})", *arguments.values())
+
+
+def assemble(
+    con: Connection,
+    contract: Contract,
+    point: Point,
+    years: Years | None = None,
+    given: Mapping[str, str | None] | None = None,
+) -> Arrays:
+    """Refuses stale estimates and holes: never a silent zero, NaN or shorter array."""
+    if years and not EARLIEST_YEAR <= years[0] <= years[1] <= LATEST_YEAR:
+        raise UsageError(f"Years run from first to last, within {EARLIEST_YEAR}-{LATEST_YEAR}.")
+    options, run = choose_options(contract, given or {}), run_at(con, point)
+    cells = read_cells(con, contract, point, years, options)
+    span = years or _span(contract, cells)
+    if cells["stale"].any() or (span is None and run and run.stale):
+        raise StaleError(_stale_message(point, run))
+    if span is None:
+        everything = read_cells(con, contract, point, (EARLIEST_YEAR, LATEST_YEAR), options)
+        latest = _span(contract, everything)
+        if latest is None:
+            raise SalmonError(f"There is nothing to export for {contract.name}.{_hint(run)}")
+        span = latest[1], latest[1]
+        cells = read_cells(con, contract, point, span, options)
+    _require_years(contract, span)
+
+    complete, holes = _arrange(contract, cells, span)
+    optional = {array.name for array in contract.arrays if array.optional}
+    if required := {name: hole for name, hole in holes.items() if name not in optional}:
+        scope = f"for {span[0]}-{span[1]}" if years else "in any year; here are the latest year's"
+        raise SalmonError(
+            f"{contract.name} is not complete {scope}: {sum(map(len, required.values()))} cells"
+            f" are missing. {_cause(required)}{_hint(run)}",
+            [
+                f
+                for name, hole in required.items()
+                for f in _hole_findings(CELL_MISSING, name, hole)
+            ],
+        )
+    partial = {name: part for name in holes if len(part := cells.filter(pl.col("name") == name))}
+    arrays = Arrays(contract, point, run, span, options, complete, partial)
+    if mixed := _mixed_shares(arrays):
+        raise SalmonError(f"Some shares of {contract.name} do not sum to one.", mixed)
+    if not years:
+        arrays.findings.append(_limits(con, arrays))
+    arrays.findings.extend(
+        ARRAY_LEFT_OUT.finding(
+            f"{name} lacks {len(holes[name])} of its cells ({_where(holes[name])}), so only the"
+            " salmoglob format includes it. Load the rest to export it as an array.",
+            variable=name,
+        )
+        for name in partial
+    )
+    arrays.findings.extend(hidden(cells))
+    return arrays
+
+
+def _span(contract: Contract, cells: pl.DataFrame) -> Years | None:
+    """The years of the first array that runs over just the years of an export."""
+    for array in contract.arrays:
+        plain = any(a.column == "year" and not a.years_after for a in contract.axes(array))
+        if plain:
+            years = cells.filter(pl.col("name") == array.name)["year"].to_list()
+            return (min(years), max(years)) if years else None
+    return None
+
+
+def _stale_message(point: Point, run: StoredRun | None) -> str:
+    made = f"The estimates are stale: they were made at revision {run and run.revision}"
+    if point.ref == point.release:
+        return (
+            f"{made}, and inputs had changed by release {point.release}. A release never changes:"
+            " run 'salmondb reconstruct' and make a new one."
+        )
+    return f"{made}, and their inputs had changed by revision {point.revision}. Run 'salmondb reconstruct'."
+
+
+def _hint(run: StoredRun | None) -> str:
+    if run is None:
+        return " There are no estimates: load the inputs and run 'salmondb reconstruct', or load the arrays."
+    if run.stale:
+        return " Inputs have changed since the last run: run 'salmondb reconstruct'."
+    return " Load or fill the inputs and run 'salmondb reconstruct', or choose other --years."
+
+
+def _require_years(contract: Contract, span: Years) -> None:
+    for dimension in contract.dimensions:
+        if not dimension.labels(*span):
+            raise SalmonError(
+                f"{contract.name} needs complete years up to {dimension.earliest} at least, where"
+                f" {dimension.name} starts, but these end in {span[1]}."
+            )
+
+
+def _arrange(
+    contract: Contract, cells: pl.DataFrame, span: Years
+) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
+    """Each array's cells in the declared order, or else the labels of its holes."""
+    by_name = cells.partition_by("name", as_dict=True)
+    grids: dict[tuple[str, ...], pl.DataFrame] = {}
+    complete, holes = {}, {}
+    for array in contract.arrays:
+        if array.dimensions not in grids:
+            axes = contract.axes(array)
+            labels = list(itertools.product(*(axis.labels(*span) for axis in axes)))
+            columns = dict(zip((a.column for a in axes), zip(*labels, strict=True), strict=True))
+            grids[array.dimensions] = pl.DataFrame(
+                {name: columns.get(name, [None] * len(labels)) for name in LABELS},
+                schema={name: cells.schema[name] for name in LABELS},
+            )
+        grid, found = grids[array.dimensions], by_name.get((array.name,), cells.clear())
+        placed = grid.join(found, on=LABELS, how="left", nulls_equal=True, maintain_order="left")
+        absent = placed.filter(~pl.col("value").is_finite().fill_null(False))
+        if absent.is_empty():
+            complete[array.name] = placed
+        else:
+            holes[array.name] = absent.select(LABELS)
+    return complete, holes
+
+
+def _where(hole: pl.DataFrame) -> str:
+    areas = hole["area"].drop_nulls().unique(maintain_order=True).to_list()
+    named = ", ".join(areas) if len(areas) < 13 else f"{len(areas)} areas"
+    return " in ".join(filter(None, (named, year_spans(hole["year"].drop_nulls())))) or "its value"
+
+
+def _cause(holes: Mapping[str, pl.DataFrame]) -> str:
+    name, hole = next(iter(holes.items()))
+    others = f", and {len(holes) - 1} other arrays have holes" if len(holes) > 1 else ""
+    return f"{name} lacks {_where(hole)}{others}."
+
+
+def _hole_findings(check: Check, name: str, hole: pl.DataFrame) -> list[Finding]:
+    findings = []
+    for (area,), cells in hole.group_by("area", maintain_order=True):
+        year = cells["year"].min()
+        message = f"{name} lacks {_where(cells)}."
+        findings.append(check.finding(message, variable=name, area=area, year=year))
+    return findings
+
+
+def _limits(con: Connection, arrays: Arrays) -> Finding:
+    contract, (first, last) = arrays.contract, arrays.years
+    wider = first - 1, last + 1
+    cells = read_cells(
+        con, contract, arrays.point, wider, arrays.options, f"name, {', '.join(LABELS)}, value"
+    )
+    _, holes = _arrange(contract, cells, wider)
+    optional = {array.name for array in contract.arrays if array.optional}
+    sentences = [f"The widest complete span is {first}-{last}."]
+    for side, beyond in (("Before", pl.col("year") == first - 1), ("After", pl.col("year") > last)):
+        edge = {n: h.filter(beyond) for n, h in holes.items() if n not in optional}
+        edge = {name: hole for name, hole in edge.items() if len(hole)}
+        sentences.append(f"{side} it, {_cause(edge) if edge else 'the contract takes no years.'}")
+    return SPAN_LIMITED.finding(" ".join(sentences))
+
+
+def _mixed_shares(arrays: Arrays) -> list[Finding]:
+    findings = []
+    for array in arrays.specs:
+        if array.sums_to_one_over:
+            rest = [label for label in LABELS if label != array.sums_to_one_over]
+            sums = arrays.cells[array.name].group_by(rest, maintain_order=True).agg(pl.sum("value"))
+            findings += [
+                SHARES_MIXED.finding(
+                    f"{array.name} sums to {row['value']:.4f} in {row['year']}. Submit the whole"
+                    " set of shares, or withdraw the part that was submitted.",
+                    variable=array.name,
+                    **row,
+                )
+                for row in sums.filter((pl.col("value") - 1).abs() > _SHARE_TOLERANCE).to_dicts()
+            ]
+    return findings
+
+
+def hidden(cells: pl.DataFrame) -> list[Finding]:
+    return [
+        HIDES_NEWER.finding(
+            f"The submitted {name} ({_where(part)}) is used, but the inputs that it stands in for"
+            " have changed since. Ask for new values, or withdraw these to use the reconstruction.",
+            variable=name,
+            area=area,
+            year=part["year"].min(),
+        )
+        for (name, area), part in cells.filter("hides_newer").sort("name", "area")
+        .group_by("name", "area", maintain_order=True)
+    ]  # fmt: skip
