@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
+from salmondb.api.quality import audit_at
 from salmondb.report import comparison, summary
 from salmondb.report.source import Source
 from salmondb.report.steps import next_steps
-from salmondb.schemas.areas import AREAS, area_code
+from salmondb.schemas.areas import AREAS, area_code, within
 from salmondb.schemas.checks.declared import MODEL_NOT_READY
 from salmondb.schemas.findings import Finding, Outcome
+from salmondb.warehouse import file
+from salmondb.warehouse.queries import resolve
 
 if TYPE_CHECKING:
     from salmondb import Warehouse
@@ -28,9 +31,14 @@ def gather(
     area: str | None = None,
 ) -> Facts:
     """The facts at a release or revision, set against another: by default the release before."""
-    source = Source.at(warehouse, at, None if area is None else area_code(area))
-    against = comparison.earlier_release(source) if against is None else against
-    earlier = None if against is None else Source.at(warehouse, against, source.area)
+    with file.reading(warehouse.path) as con:
+        source = Source(con, resolve(con, at), None if area is None else area_code(area))
+        against = comparison.earlier_release(source) if against is None else against
+        earlier = None if against is None else replace(source, point=resolve(con, against))
+        return _facts(source, earlier)
+
+
+def _facts(source: Source, earlier: Source | None) -> Facts:
     stocks = summary.stocks(source.area)
     facts = source.identity() | {
         "area": source.area,
@@ -52,7 +60,7 @@ def gather(
 
 
 def _audit(source: Source) -> Facts:
-    audit = source.warehouse.audit(at=source.ref)
+    audit = audit_at(source.con, source.point)
     findings = list(_own(source, audit.findings))
     outcomes: Iterable[Outcome] = audit.outcomes
     readiness = [asdict(model) | {"problems": list(model.problems)} for model in audit.readiness]
@@ -81,9 +89,9 @@ order by a.area, a.variable, a.year, a.age, a.bound, a.category
 
 def _own(source: Source, findings: Iterable[Finding]) -> Iterator[Finding]:
     """A finding about several areas opens with their names: keep only this jurisdiction's."""
-    labels = [f"{AREAS[code].name} ({code})" for code in source.areas]
+    labels = [f"{AREAS[code].name} ({code})" for code in (within(source.area) if source.area else ())]
     for finding in findings:
-        if source.holds(finding.area):
+        if not source.area or finding.area in within(source.area):
             yield finding
         elif finding.area is None and finding.check != MODEL_NOT_READY.id:
             named, _, rest = finding.message.partition(": ")
