@@ -55,7 +55,9 @@ class Interval:
         return (1 if indicator > self.upper else -1, 1 if indicator < self.lower else -1)
 
 
-def derive_intervals(indicator: np.ndarray, pfa: np.ndarray, forecasts: np.ndarray) -> list[Interval]:
+def derive_intervals(
+    indicator: np.ndarray, pfa: np.ndarray, forecasts: np.ndarray
+) -> list[Interval]:
     """The 75% prediction interval, at each forecast, of the indicator's regression on PFA (3.5.3.2)."""
     years = len(indicator)
     if years < LEAST_YEARS:

@@ -21,7 +21,8 @@ def set_beside(full: pl.DataFrame, shortened: Mapping[int, pl.DataFrame]) -> pl.
     """
     later = full.filter(~pl.col("forecast")).select(*SERIES, "year", later_median="median")
     refits = pl.concat(
-        summary.with_columns(last_year=pl.lit(year, pl.Int64)) for year, summary in shortened.items()
+        summary.with_columns(last_year=pl.lit(year, pl.Int64))
+        for year, summary in shortened.items()
     )
     last_known = (
         refits.filter(~pl.col("forecast"))

@@ -47,7 +47,9 @@ def west_greenland(
     fish = samples.fish_per_tonne(shape, rng)
     survival = coastward_survival(shape, rng)[..., None]
     nac_rate = (fish["NAC"] / nac.pfa.sum(axis=-1))[..., None]
-    south_rate = _raised(fish["NEC"][..., None] * south.origin_share, months_to_greenland) / south.pfa
+    south_rate = (
+        _raised(fish["NEC"][..., None] * south.origin_share, months_to_greenland) / south.pfa
+    )
     tables = []
     for tonnes in options:
         met: dict[Objective, np.ndarray] = {}
@@ -62,7 +64,12 @@ def west_greenland(
                 rates[area, age] = (tonnes * rate[..., index]).clip(max=1)
         tables.append(
             risk_rows(
-                met, years, level="unit", greenland_t=tonnes, together=probability, exploitation=rates
+                met,
+                years,
+                level="unit",
+                greenland_t=tonnes,
+                together=probability,
+                exploitation=rates,
             )
         )
     return pl.concat(tables)
@@ -100,6 +107,8 @@ def faroes(
                 met[area, age] = pfa - catch / share >= stocks.needed[index]
                 rates[area, age] = (catch / pfa).clip(max=1)
         tables.append(
-            risk_rows(met, seasons, level=level, faroes_t=tonnes, each=probability, exploitation=rates)
+            risk_rows(
+                met, seasons, level=level, faroes_t=tonnes, each=probability, exploitation=rates
+            )
         )
     return pl.concat(tables)

@@ -10,7 +10,15 @@ import pytensor.tensor as pt
 import xarray as xr
 
 from salmondb.model.diagnostics import SAMPLE
-from salmondb.model.pfa import MONTHS_TO_COAST, MONTHS_TO_RIVER, NATURAL_MORTALITY, NATURAL_MORTALITY_SD, VAGUE, coastward_survival, walks
+from salmondb.model.pfa import (
+    MONTHS_TO_COAST,
+    MONTHS_TO_RIVER,
+    NATURAL_MORTALITY,
+    NATURAL_MORTALITY_SD,
+    VAGUE,
+    coastward_survival,
+    walks,
+)
 from salmondb.model.pfa.inputs import future_fish, observed_fish, require, require_usable
 
 LAST_COMMERCIAL_YEAR = 1997  # in Labrador

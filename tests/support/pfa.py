@@ -104,7 +104,11 @@ def simulate_neac(first, last, *, step_sd=0.2, maturing_sd=0.15, catch_cv=0.05, 
             "faroes_msw": 0.05 * np.roll(non_maturing[:n], 1, axis=0),
         }
         one_sw, msw = neac_returns(maturing[:n], non_maturing[:n], catch, 0.03)
-        counted = {"lagged_eggs": eggs, "returns_1sw": one_sw, "returns_msw": np.vstack([msw[:1], msw])}
+        counted = {
+            "lagged_eggs": eggs,
+            "returns_1sw": one_sw,
+            "returns_msw": np.vstack([msw[:1], msw]),
+        }
         for name, fish in (counted | catch).items():
             sd = fish * (catch_cv if name in catch else 0.05)
             for statistic, values in (("mean", rng.normal(fish, sd)), ("sd", sd)):

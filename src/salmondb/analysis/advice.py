@@ -1,6 +1,6 @@
 """Catch advice from any model's fits: the table, one sentence, and what they rest on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -8,13 +8,14 @@ import polars as pl
 
 from salmondb.analysis.fit_page import caveats_of
 from salmondb.analysis.fits import Fit, read_fit
-from salmondb.analysis.question import Question
+from salmondb.analysis.question import HOMEWATER, LIMITS, Question
 from salmondb.analysis.reference import Reference, Source, revision_hash
 from salmondb.analysis.registry import find_model
 from salmondb.model.risk import ALL, TONNES, allowed
 from salmondb.schemas.findings import SalmonError, UsageError
 
 PLACES = {"greenland_t": "West Greenland", "faroes_t": "the Faroes"}
+NEEDED = {"west-greenland": ("nac-pfa", "neac-pfa"), "faroes": ("neac-pfa",)}
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,29 @@ def read_fits(folders: Sequence[str | Path], *, allow_unconverged: bool) -> dict
     return fits
 
 
+def needed_for(question: Question, fits: dict[str, Fit]) -> dict[str, Fit]:
+    """The fits that a question uses. The PFA models answer fewer questions than lcm does."""
+    if "lcm" in fits:
+        return fits
+    if question.fishery not in NEEDED:
+        raise SalmonError(
+            "Advice on both fisheries together needs the life cycle model: run 'salmondb fit lcm'."
+        )
+    if (question.homewater, question.limits) != (HOMEWATER[0], LIMITS[0]):
+        raise SalmonError(
+            "--homewater and --limits are choices of the life cycle model. The PFA models share "
+            "the harvest, and test limits by sea age. Leave them out, or run 'salmondb fit lcm'."
+        )
+    needed = NEEDED[question.fishery]
+    if absent := [model for model in needed if model not in fits]:
+        raise SalmonError(
+            f"Advice on {question.fishery} needs a fit of {' and of '.join(needed)}, or of lcm, "
+            f"but was given {' and '.join(fits)}. Run 'salmondb fit {absent[0]}' and add its "
+            "folder with --fit."
+        )
+    return {model: fits[model] for model in needed}
+
+
 def reference_for(source: Source, fits: Sequence[Fit], at: str | int | None) -> Reference:
     """The warehouse as the fits saw it, unless `at` names another point."""
     manifest, caveats = fits[0].manifest, caveats_of(*fits)
@@ -71,8 +95,7 @@ def reference_for(source: Source, fits: Sequence[Fit], at: str | int | None) -> 
                 f"The fit in {fit.folder} was made from another warehouse. Name that one with "
                 "--db, or say with --at which of this one's limits to use."
             )
-    ref = manifest["release"] or str(manifest["revision"])
-    return Reference(source, ref, fits[0].last_year, caveats)
+    return Reference(source, fits[0].ref, fits[0].last_year, caveats)
 
 
 def period(year: int, fishery: str) -> str:
@@ -115,16 +138,21 @@ def sentence(table: pl.DataFrame, fishery: str) -> str:
         tried_zero = table.select((pl.sum_horizontal(columns) == 0).any()).item()
         if not tried_zero:
             return f"None of the catches tried at {where} leaves {rule} in {span}."
-        reason = "even with no catch there is not" if passing.is_empty() else "no catch tried leaves"
+        reason = (
+            "even with no catch there is not" if passing.is_empty() else "no catch tried leaves"
+        )
         return f"No catch is advised at {where} in {span}, because {reason} {rule}."
     parts = []
     for year in years:
         options = catching.filter(year=year).select(columns).rows()
-        parts.append(f"{_largest(options, columns) if options else 'none'} in {period(year, fishery)}")
+        parts.append(
+            f"{_largest(options, columns) if options else 'none'} in {period(year, fishery)}"
+        )
     return f"Of the catches tried at {where}, the largest that leaves {rule} is {', '.join(parts)}."
 
 
 def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Advice:
+    fits = needed_for(question, fits)
     table = find_model(next(iter(fits))).risks(fits, question, reference)
     table = table.sort("year", *TONNES.values(), maintain_order=True)
     asked = asdict(question)
@@ -132,5 +160,25 @@ def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Ad
         if question.fishery == fishery:
             del asked[plan]
     if "lcm" not in fits:
-        del asked["limits"]
+        del asked["limits"], asked["homewater"]
     return Advice(sentence(table, question.fishery), reference.caveats.sentences(), table, asked)
+
+
+def brief(advice: Advice) -> Iterator[tuple[str, pl.DataFrame]]:
+    """For a terminal: each year's chances, at the levels that the rule tests."""
+    fishery, table = str(advice.question["fishery"]), advice.table
+    options, tested = columns_of(fishery), table.drop_nulls("required")["level"]
+    rows = table.filter(pl.col("level").is_in(tested.implode())).with_columns(
+        objective=pl.concat_str("area", "age", separator=" ", ignore_nulls=True)
+    )
+    if tested.n_unique() > 1:
+        named = pl.when(area=ALL).then(pl.format("all by {}", "level")).otherwise("objective")
+        rows = rows.with_columns(objective=named).unique(
+            ["year", *options, "objective"], maintain_order=True
+        )
+    for (year,), part in rows.group_by("year", maintain_order=True):
+        part = part.with_columns(pl.col("probability").round(3))
+        yield (
+            f"Chance of meeting each objective in {period(year, fishery)}:",
+            part.pivot("objective", index=options, values="probability"),
+        )

@@ -36,7 +36,9 @@ def _curves(rows: pl.DataFrame, tonnes: str) -> Figure:
     few = rows["objective"].n_unique() <= _MOST_LINES
     rows = rows.with_columns(
         panel="period" if few else "place",
-        line="objective" if few else pl.concat_str("age", "period", separator=" ", ignore_nulls=True),
+        line="objective"
+        if few
+        else pl.concat_str("age", "period", separator=" ", ignore_nulls=True),
     )
     panels = []
     for (title,), panel in rows.group_by("panel", maintain_order=True):

@@ -1,6 +1,7 @@
 """A fit's folder: its summary, draws, inputs and manifest."""
 
 import json
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,11 @@ from salmondb.warehouse.hashes import sha256
 FORMAT = "salmondb-fit-1"
 SUMMARY_FILE, POSTERIOR_FILE, PAGE_FILE = "summary.csv", "posterior.nc", "fit.html"
 LIMITS_FILE = "reference-points.csv"
+
+
+def ref_of(manifest: Mapping[str, Any]) -> str:
+    """The point in the warehouse that a manifest's arrays were read at."""
+    return manifest["release"] or str(manifest["revision"])
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Fit:
         return f"release {release}" if release else f"revision {self.manifest['revision']}"
 
     @property
+    def ref(self) -> str:
+        return ref_of(self.manifest)
+
+    @property
     def label(self) -> str:
         return f"{self.model} on {self.source}, {self.manifest['years'][0]}-{self.last_year}"
 
@@ -73,8 +83,6 @@ def require_room(out: Path) -> None:
 
 
 def require_writable(out: Path) -> None:
-    import tempfile
-
     try:
         nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
@@ -82,7 +90,7 @@ def require_writable(out: Path) -> None:
         raise SalmonError(f"Could not write {out}: {error.strerror or error}.") from error
 
 
-def write_fit(fit: Fit, page: str) -> None:
+def write_fit(fit: Fit, page: str) -> dict[str, Any]:
     groups = {
         "posterior": fit.posterior.drop_vars("diverging"),
         "sample_stats": fit.posterior[["diverging"]],
@@ -94,16 +102,17 @@ def write_fit(fit: Fit, page: str) -> None:
         POSTERIOR_FILE: bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf")),
         PAGE_FILE: page.encode(errors="replace"),
     }
-    write_described(fit.folder, files, fit.manifest, MANIFEST)
+    return write_described(fit.folder, files, fit.manifest, MANIFEST)
 
 
 def write_described(
     out: Path, files: Mapping[str, bytes], description: Mapping[str, Any], name: str
-) -> None:
+) -> dict[str, Any]:
     """Write files and then their description, which marks them as finished."""
     hashes = {file: sha256(content) for file, content in files.items()}
     text = json.dumps({**description, "files": hashes}, indent=2) + "\n"
     write_folder(out, {**files, name: text}, last=name)
+    return json.loads(text)
 
 
 def _manifest(folder: Path) -> dict[str, Any] | None:

@@ -2,23 +2,42 @@
 
 import json
 import platform
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 import xarray as xr
 
-from salmondb.analysis.fits import FORMAT, Fit
+from salmondb.analysis.fit_page import caveats_of, diagnostics, fit_page
+from salmondb.analysis.fits import FORMAT, Fit, ref_of, require_room, write_fit
 from salmondb.analysis.reference import Source, revision_hash
 from salmondb.analysis.registry import find_model
 from salmondb.model.diagnostics import judge, summarise
-from salmondb.model.sampling import Progress, Settings
+from salmondb.model.sampling import Progress, Settings, silent
 from salmondb.schemas.keys import STAND_INS
 from salmondb.warehouse.queries import literal
 
 _PACKAGES = ("salmondb", "pymc", "pytensor", "nutpie", "jax", "numpy", "scipy", "xarray")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`sentence` gives the diagnostics. `summary` and `manifest` are those in the folder."""
+
+    converged: bool
+    caveats: list[str]
+    sentence: str
+    manifest: dict[str, Any]
+    summary: pl.DataFrame
+    folder: Path
+
+
+def settings_for(model: str, **chosen: int | None) -> Settings:
+    given: dict[str, Any] = {name: value for name, value in chosen.items() if value is not None}
+    return replace(find_model(model).SETTINGS, **given)
 
 
 def _stand_ins(source: Source, inputs: dict[str, Any], at: str) -> dict[str, list[str]]:
@@ -51,7 +70,7 @@ def fit_arrays(
     source: Source, name: str, arrays: xr.Dataset, settings: Settings, out: Path, progress: Progress
 ) -> Fit:
     model, inputs = find_model(name), json.loads(arrays.attrs["manifest"])
-    at = inputs["release"] or str(inputs["revision"])
+    at = ref_of(inputs)
     limits = source.sql("select * from reference_points where not stale", at=at)
     origin = {
         **{key: inputs[key] for key in ("contract", "release", "revision", "years")},
@@ -79,3 +98,18 @@ def fit_arrays(
         },
     }
     return Fit(out, manifest, summary, posterior, arrays, limits)
+
+
+def fit_to_folder(
+    source: Source,
+    name: str,
+    arrays: xr.Dataset,
+    settings: Settings,
+    out: Path,
+    progress: Progress | None,
+) -> Fitted:
+    require_room(out)
+    fit = fit_arrays(source, name, arrays, settings, out, progress or silent)
+    manifest = write_fit(fit, fit_page(fit).render())
+    caveats = caveats_of(fit).sentences()
+    return Fitted(fit.converged, caveats, diagnostics(fit), manifest, fit.summary, out)

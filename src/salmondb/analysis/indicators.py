@@ -6,18 +6,22 @@ the year before: its fish are a year older.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from salmondb.analysis.advice import read_fits
+from salmondb.analysis.fit_page import caveats_of
 from salmondb.analysis.fits import Fit
-from salmondb.analysis.reference import Reference
+from salmondb.analysis.question import one_of
+from salmondb.analysis.reference import Reference, Source
 from salmondb.model.indicators import NotInformative, Threshold, derive_intervals, derive_threshold
 from salmondb.schemas.areas import AREAS, NAC_UNITS
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
-from salmondb.schemas.findings import SalmonError
+from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.schemas.names import year_spans
 
 _MATURITIES = ("maturing", "non_maturing")
@@ -35,6 +39,7 @@ class Indicators:
     year: int
     groups: pl.DataFrame
     table: pl.DataFrame
+    folder: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,9 @@ def _loaded(reference: Reference, *variables: str) -> pl.DataFrame:
 
 
 def _series(reference: Reference, complexes: tuple[str, ...]) -> list[Series]:
-    groups = _loaded(reference, "indicator_value").group_by("area", "age", "category", maintain_order=True)
+    groups = _loaded(reference, "indicator_value").group_by(
+        "area", "age", "category", maintain_order=True
+    )
     every = (Series(*key, dict(rows.select("year", "value").rows())) for key, rows in groups)
     found = [series for series in every if series.complex in complexes]
     if not found:
@@ -104,10 +111,16 @@ def _objective_met(reference: Reference, group: str) -> dict[int, bool]:
     quantity, age, lag, limit = (
         ("returns", "2SW", 1, reference.limits("2SW", [group], "objective"))
         if group in NAC_UNITS
-        else ("pfa", "non_maturing", 0, reference.limits("MSW", [group], "spawner_escapement_reserve"))
+        else (
+            "pfa",
+            "non_maturing",
+            0,
+            reference.limits("MSW", [group], "spawner_escapement_reserve"),
+        )
     )
     rows = reference.source.sql(
-        f"select * from estimates where quantity = '{quantity}' and area = '{group}'", at=reference.at
+        f"select * from estimates where quantity = '{quantity}' and area = '{group}'",
+        at=reference.at,
     ).filter(age=age)
     reference.trust(rows, quantity)
     quartile = (rows["log_mean"] + _LOWER_QUARTILE * rows["log_sd"]).exp()
@@ -153,7 +166,9 @@ def _conclusion(reassess: bool, finding: str) -> str:
     return f"{'Reassess' if reassess else 'No significant change'}: {finding}."
 
 
-def west_greenland(reference: Reference, year: int | None, is_open: bool, derive: bool) -> Indicators:
+def west_greenland(
+    reference: Reference, year: int | None, is_open: bool, derive: bool
+) -> Indicators:
     series = _series(reference, ("NAC", "NEC_S"))
     year = _year(series, year)
     table = _frame(
@@ -170,7 +185,9 @@ def west_greenland(reference: Reference, year: int | None, is_open: bool, derive
         .with_columns(pl.col("indicators").fill_null(0), objective_met=pl.col("score") >= 0)
     )
     unmet = [AREAS[code].name for code in groups.filter(~pl.col("objective_met"))["group"]]
-    missed = f"{', '.join(unmet)} will miss {'its objective' if len(unmet) == 1 else 'their objectives'}"
+    missed = (
+        f"{', '.join(unmet)} will miss {'its objective' if len(unmet) == 1 else 'their objectives'}"
+    )
     finding = (
         f"the fishery is {'open' if is_open else 'closed'}, and the indicators for {year} suggest "
         f"that {missed if unmet else 'every objective with indicators will be met'}"
@@ -209,8 +226,10 @@ def faroes(reference: Reference, fit: Fit, year: int | None, is_open: bool) -> I
         r_squared=float, lower=float, upper=float, above=int, below=int,
     )  # fmt: skip
     _require_scores(table, "above", year)
-    sums = table.drop_nulls("above").group_by("group", "age").agg(
-        pl.len().alias("indicators"), pl.sum("above", "below")
+    sums = (
+        table.drop_nulls("above")
+        .group_by("group", "age")
+        .agg(pl.len().alias("indicators"), pl.sum("above", "below"))
     )
     every = [(complex, age) for complex in SIDES.values() for age in _MATURITIES]
     groups = (
@@ -234,3 +253,33 @@ def faroes(reference: Reference, fit: Fit, year: int | None, is_open: bool) -> I
     )
     reassess, caveats = bool(signals), reference.caveats.sentences()
     return Indicators(_conclusion(reassess, finding), caveats, reassess, year, groups, table)
+
+
+def score(
+    source: Source,
+    fishery: str,
+    folder: Path | None,
+    *,
+    at: str | int | None,
+    year: int | None,
+    is_open: bool,
+    derive: bool,
+    allow_unconverged: bool,
+) -> tuple[Indicators, Reference]:
+    """The warehouse is read at `at`, not at the fit's release: indicators come after a fit."""
+    one_of("fishery", fishery, ("west-greenland", "faroes"))
+    ref = None if at is None else str(at)
+    if fishery == "west-greenland":
+        if folder:
+            raise UsageError("West Greenland's indicators use no fit. Leave out --fit.")
+        reference = Reference(source, ref, last_year=0)
+        return west_greenland(reference, year, is_open, derive), reference
+    if derive:
+        raise UsageError("The Faroes' intervals are always derived. Leave out --derive.")
+    if folder is None:
+        raise UsageError("Name the neac-pfa fit behind the advice in force with --fit.")
+    (fit,) = read_fits([folder], allow_unconverged=allow_unconverged).values()
+    if fit.model != "neac-pfa":
+        raise SalmonError(f"{folder} is a fit of {fit.model}. The Faroes need one of neac-pfa.")
+    reference = Reference(source, ref, fit.last_year, caveats_of(fit))
+    return faroes(reference, fit, year, is_open), reference

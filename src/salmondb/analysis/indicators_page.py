@@ -21,7 +21,8 @@ def _table(caption: str, rows: pl.DataFrame) -> Table:
         pl.col(pl.Boolean).cast(pl.String).replace({"true": "yes", "false": "no"}),
     )
     columns = [
-        Column(name.replace("_", " ").capitalize(), _FORMATS.get(name, ",g")) for name in rows.columns
+        Column(name.replace("_", " ").capitalize(), _FORMATS.get(name, ",g"))
+        for name in rows.columns
     ]
     return Table(caption, columns, shown.rows())
 

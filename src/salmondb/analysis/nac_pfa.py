@@ -28,14 +28,18 @@ def _shares(fit: Fit) -> Figure:
     pfa = fit.draws("pfa")
     shares = (pfa / pfa.sel(area="NAC", drop=True)).median("sample")
     lines = [Line(shares.year, shares.sel(area=unit), name=AREAS[unit].name) for unit in NAC_UNITS]
-    return Figure("Each region's share of PFA", [Panel(lines)], y_label="Median share", percent=True)
+    return Figure(
+        "Each region's share of PFA", [Panel(lines)], y_label="Median share", percent=True
+    )
 
 
 def _correlations(fit: Fit) -> Figure:
     names = [AREAS[unit].name for unit in NAC_UNITS]
     medians = fit.draws("productivity_correlation").median("sample")
     grid = HeatMap(names, names, medians, diverging=True, limits=(-1, 1), decimals=2)
-    return Figure("Correlations between yearly changes in productivity", [Panel([grid])], x_label="")
+    return Figure(
+        "Correlations between yearly changes in productivity", [Panel([grid])], x_label=""
+    )
 
 
 def sections(fit: Fit) -> list[Section]:

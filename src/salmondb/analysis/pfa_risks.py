@@ -10,9 +10,7 @@ from salmondb.analysis.question import Question
 from salmondb.analysis.reference import Reference
 from salmondb.model.pfa import advice
 from salmondb.schemas.areas import COMPLEXES, NAC_UNITS, NEAC_STOCKS
-from salmondb.schemas.findings import SalmonError
 
-NEEDED = {"west-greenland": ("nac-pfa", "neac-pfa"), "faroes": ("neac-pfa",)}
 _TRIALS = 20_000  # at least; draws are reused with new catches and survival
 _RESERVE = "spawner_escapement_reserve"
 
@@ -78,16 +76,6 @@ def _faroes(fit: Fit, question: Question, reference: Reference, level: str) -> p
 
 
 def risks(fits: dict[str, Fit], question: Question, reference: Reference) -> pl.DataFrame:
-    if question.fishery not in NEEDED:
-        raise SalmonError(
-            "Advice on both fisheries together needs the life cycle model: run 'salmondb fit lcm'."
-        )
-    if absent := [model for model in NEEDED[question.fishery] if model not in fits]:
-        raise SalmonError(
-            f"Advice on {question.fishery} needs a fit of {' and of '.join(NEEDED[question.fishery])}"
-            f", or of lcm, but was given {' and '.join(fits)}. Run 'salmondb fit {absent[0]}' and "
-            "add its folder with --fit."
-        )
     if question.fishery == "west-greenland":
         return _west_greenland(fits, question, reference)
     levels = ("complex", "country")

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
+from salmondb.defaults import SEED
 from salmondb.schemas.findings import UsageError
 
 FISHERIES = ("west-greenland", "faroes", "both")
@@ -25,6 +27,15 @@ class Plan:
         for name, value in (("share", self.share), ("risk level", self.probability)):
             if not 0 < value <= 1:
                 raise UsageError(f"A {name} is a proportion above 0 and at most 1, not {value:g}.")
+        object.__setattr__(self, "options", tuple(sorted(set(map(float, self.options)))))
+
+    def but(
+        self, options: Sequence[float] | None, share: float | None, probability: float | None
+    ) -> "Plan":
+        given: dict[str, Any] = {"options": options, "share": share, "probability": probability}
+        if options is not None:
+            given["options"] = tuple(options)
+        return replace(self, **{name: value for name, value in given.items() if value is not None})
 
 
 GREENLAND = Plan(tuple(range(0, 101, 10)), share=0.4, probability=0.75)  # Stock Annex 3.4.2
@@ -43,9 +54,9 @@ class Question:
     fishery: str
     greenland: Plan
     faroes: Plan
-    homewater: str = "sharing"
-    limits: str = "eggs"
-    seed: int = 1
+    homewater: str = HOMEWATER[0]
+    limits: str = LIMITS[0]
+    seed: int = SEED
 
     def __post_init__(self) -> None:
         one_of("fishery", self.fishery, FISHERIES)
@@ -53,3 +64,43 @@ class Question:
         one_of("kind of limit", self.limits, LIMITS)
         if self.seed < 0:
             raise UsageError("--seed must be at least 0.")
+
+
+def ask(
+    fishery: str,
+    *,
+    options: Sequence[float] | None = None,
+    share: float | None = None,
+    risk_level: float | None = None,
+    faroes_options: Sequence[float] | None = None,
+    faroes_share: float | None = None,
+    faroes_risk_level: float | None = None,
+    homewater: str | None = None,
+    limits: str | None = None,
+    seed: int = SEED,
+) -> Question:
+    """The Stock Annex's question, but for what is given.
+
+    The first three choices are the named fishery's, or West Greenland's when both are asked about.
+    """
+    one_of("fishery", fishery, FISHERIES)
+    first, second = (options, share, risk_level), (faroes_options, faroes_share, faroes_risk_level)
+    if fishery != "both" and any(choice is not None for choice in second):
+        raise UsageError(
+            "The --faroes-... options go with 'advise both'. "
+            "For one fishery use --options, --share and --risk-level."
+        )
+    closed = ((0,), None, None)
+    greenland, faroes = {
+        "west-greenland": (first, closed),
+        "faroes": (closed, first),
+        "both": (first, second),
+    }[fishery]
+    return Question(
+        fishery,
+        GREENLAND.but(*greenland),
+        FAROES.but(*faroes),
+        HOMEWATER[0] if homewater is None else homewater,
+        LIMITS[0] if limits is None else limits,
+        seed,
+    )

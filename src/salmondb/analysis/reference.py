@@ -46,7 +46,11 @@ class Caveats:
         """The gravest first."""
         kinds = (
             ("Not converged", "The figures from {} are unreliable.", self.unconverged),
-            ("Rests on assumed values", "Replace these before giving real advice: {}.", self.assumed),
+            (
+                "Rests on assumed values",
+                "Replace these before giving real advice: {}.",
+                self.assumed,
+            ),
             ("Rests on imputed values", "These were partly filled in: {}.", self.imputed),
             ("Uses derived limits", "They were not loaded for {}.", self.derived),
         )
@@ -110,9 +114,14 @@ class Reference:
         return rows[column].to_numpy()
 
     def origin_shares(self, quantity: str, age: str, areas: Sequence[str]) -> np.ndarray:
-        shares = self.source.sql(f"select * from estimates where quantity = '{quantity}'", at=self.at)
+        shares = self.source.sql(
+            f"select * from estimates where quantity = '{quantity}'", at=self.at
+        )
         rows = self._by_area(
-            shares.filter(age=age), areas, quantity, "Load its inputs and run 'salmondb reconstruct'"
+            shares.filter(age=age),
+            areas,
+            quantity,
+            "Load its inputs and run 'salmondb reconstruct'",
         )
         self.trust(rows, quantity)
         return rows["mean"].to_numpy()

@@ -28,9 +28,7 @@ class Model(Protocol):
     SETTINGS: "Settings"
     CRITERIA: "Criteria"
 
-    def fit(
-        self, arrays: "xr.Dataset", settings: "Settings", progress: "Progress"
-    ) -> "xr.Dataset":
+    def fit(self, arrays: "xr.Dataset", settings: "Settings", progress: "Progress") -> "xr.Dataset":
         """Draws, forecasts included, labelled for `summarise`, with `diverging`."""
 
     def sections(self, fit: "Fit") -> Sequence[Any]:

@@ -1,17 +1,23 @@
 """What `retrospective` leaves: each forecast beside its later estimate, and how well they agree."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
+import xarray as xr
 
 from salmondb.analysis.fit_page import caveats_of, notices
-from salmondb.analysis.fits import Fit, write_described
+from salmondb.analysis.fits import Fit, ref_of, require_writable, write_described
+from salmondb.analysis.fitting import fit_arrays
+from salmondb.analysis.reference import Source
 from salmondb.analysis.registry import find_model
 from salmondb.model.retrospective import SERIES, set_beside, skill
+from salmondb.model.sampling import Progress, Settings, silent
 from salmondb.pages import Column, Figure, Line, Page, Panel, Points, Section, Table
 from salmondb.schemas.areas import AREAS
+from salmondb.schemas.findings import UsageError
 
 _SHOWN_YEARS = 15
 _SKILL = (
@@ -63,6 +69,33 @@ def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
         "the last estimated year forward."
     )
     return Table(caption, [*columns, *_SKILL], skill(forecasts, *by).rows(), note=note)
+
+
+def peeled(arrays: xr.Dataset, peels: int) -> tuple[str, list[tuple[int, int]]]:
+    """Where the arrays were read, and the shortened spans of years, shortest first."""
+    inputs = json.loads(arrays.attrs["manifest"])
+    first, last = inputs["years"]
+    if not 1 <= peels <= last - first:
+        raise UsageError(f"--peels is at least 1, and must leave some of the years {first}-{last}.")
+    return ref_of(inputs), [(first, year) for year in range(last - peels, last)]
+
+
+def retrospective(
+    source: Source,
+    model: str,
+    spans: Sequence[xr.Dataset],
+    settings: Settings,
+    out: Path,
+    progress: Progress | None,
+) -> Retrospective:
+    """The shortest span comes first, so that one too short is refused before any sampling."""
+    require_writable(out)
+    say, fits = progress or silent, []
+    for number, arrays in enumerate(spans, 1):
+        say(f"Fit {number} of {len(spans)}")
+        fit = fit_arrays(source, model, arrays, settings, out, say)
+        fits.append(replace(fit, posterior=xr.Dataset()))  # only summaries are compared
+    return write_retrospective(fits[-1], fits[:-1], out)
 
 
 def write_retrospective(full: Fit, shortened: Sequence[Fit], out: Path) -> Retrospective:
