@@ -14,6 +14,13 @@ class Percent(NamedTuple):
     fraction: float
 
 
+class Labelled(NamedTuple):
+    """A number whose format puts text beside it, such as kg."""
+
+    number: float
+    label: str
+
+
 class Fault(NamedTuple):
     """A cell that cannot be taken for what it should hold."""
 
@@ -22,7 +29,7 @@ class Fault(NamedTuple):
     message: str
 
 
-Cell = str | float | Percent | Fault  # a blank is ""
+Cell = str | float | Percent | Labelled | Fault  # a blank is ""
 
 
 @dataclass
@@ -33,7 +40,14 @@ class Sheet:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    size: int = 0
+    size: int = 0  # cells in this sheet and those before it
+
+    @classmethod
+    def after(cls, earlier: list["Sheet"], name: str, hidden: bool) -> "Sheet":
+        """The next sheet of a workbook, whose limits hold for all its sheets together."""
+        limits.enforce(len(earlier) + 1, limits.SHEETS, "sheets")
+        size = earlier[-1].size + len(earlier[-1].rows) if earlier else 0
+        return cls(name, hidden=hidden, size=size)
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         if row < 0 or column < 0:
@@ -63,6 +77,8 @@ def text_of(cell: Cell) -> str:
         return " ".join((cell if cell.isascii() else cell.translate(_INVISIBLE)).split())
     if isinstance(cell, Percent):
         return f"{cell.fraction * 100:.15g}%"
+    if isinstance(cell, Labelled):
+        return f"{cell.number:.15g}"
     return cell.text if isinstance(cell, Fault) else f"{cell:.15g}"
 
 

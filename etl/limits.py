@@ -8,6 +8,7 @@ FILE_BYTES = 100 * MEGABYTE
 UNPACKED_BYTES = 300 * MEGABYTE  # all that one zip or workbook unpacks to
 FILES = 2_000  # in one folder or zip
 NESTING = 2  # a zip inside a zip
+SHEETS = 500
 ROWS = 1_000_000
 COLUMNS = 1_000
 TITLE_ROWS = 200  # above the first row of headings

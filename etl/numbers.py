@@ -9,7 +9,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from salmondb.etl import checks
-from salmondb.etl.grid import Cell, Fault, Percent, shown, text_of
+from salmondb.etl.grid import Cell, Fault, Labelled, Percent, shown, text_of
+from salmondb.schemas.layouts.base import UNITS_OF_SCALE
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 
 MARKS = {".": "point", ",": "comma"}
@@ -20,6 +21,11 @@ _NA = re.compile(r"n[./ ]?a\.?", re.IGNORECASE)
 _YEAR = re.compile(r"([0-9])[ ,.']?([0-9]{3})(?:[.,]0+)?")
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
 _FRACTION = re.compile(r"[.,](?![0-9]{3}\s*$)[0-9]*[1-9][0-9]*\s*$")
+_FORMAT_UNITS = {
+    **dict.fromkeys(("t", "tonne", "ton", "tonn", "mt"), "t"),
+    **dict.fromkeys(("kg", "kilo", "kilogram"), "kg"),
+    **dict.fromkeys(("g", "lb", "‰", "k", "000", ",000", "thousand"), "no column's unit"),
+}
 
 
 def plain_pattern(mark: str) -> str:
@@ -109,6 +115,8 @@ class Notation(NamedTuple):
             scale = 100 if percent else scale
         elif isinstance(cell, Percent):
             number, percent, scale = Decimal(repr(cell.fraction)), True, 1
+        elif isinstance(cell, Labelled):
+            return _other_unit(cell, unit, scale) or self.read(cell.number, unit, scale)
         else:
             number, percent = Decimal(repr(cell)), False
         if percent and unit != "proportion":
@@ -138,6 +146,19 @@ class Notation(NamedTuple):
             )
             return Fault(checks.AMBIGUOUS_NUMBER, text, message)
         return Decimal(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
+
+
+def _other_unit(cell: Labelled, unit: str, scale: int) -> Fault | None:
+    """Whether a number format names a unit or multiple that the column does not have."""
+    unit = UNITS_OF_SCALE.get((unit, scale), unit)
+    if _FORMAT_UNITS.get(cell.label.casefold().rstrip("s."), unit) == unit:
+        return None
+    text = f"{shown(cell)} {cell.label}"
+    message = (
+        f"The cell is shown as '{text}', but this is in {unit}. Write it in {unit}, and format "
+        "the cell as General."
+    )
+    return Fault(checks.CELL_FORMAT, text, message)
 
 
 def _not_a_number(cell: Cell) -> Fault:

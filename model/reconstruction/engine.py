@@ -8,18 +8,18 @@ import hashlib
 from collections import OrderedDict
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from salmondb.model.reconstruction.summary import Summary, summarise
 from salmondb.schemas.keys import BASES, Key
 
 Draws = Any  # an array with one value per draw, or a float where all draws agree
 Function = Callable[["Run", Any, Any, Any], Draws]  # (run, area, age, year)
 
-_DRAWS_KEPT = 16_000_000  # about 130 MB; anything dropped is drawn again, identically
+_DRAWS_KEPT = 40_000_000  # about 320 MB; anything dropped is drawn again, identically
 
 
 class Input(NamedTuple):
@@ -39,16 +39,6 @@ class Cell(NamedTuple):
         return " ".join(str(part) for part in self if part is not None)
 
 
-class Summary(NamedTuple):
-    mean: float
-    sd: float
-    log_mean: float
-    log_sd: float
-    q05: float
-    median: float
-    q95: float
-
-
 @dataclass
 class Trace:
     """What one result was made from."""
@@ -60,8 +50,10 @@ class Trace:
     revision: int = 0  # of the newest input, however remote
 
     def rests_on(self, distrust: int, revision: int) -> None:
-        self.distrust = max(self.distrust, distrust)
-        self.revision = max(self.revision, revision)
+        if distrust > self.distrust:
+            self.distrust = distrust
+        if revision > self.revision:
+            self.revision = revision
 
 
 class MissingError(Exception):
@@ -108,31 +100,9 @@ class Formulas:
 formula = Formulas()
 
 
-def summarise(draws: Draws, counts: bool = True) -> Summary:
-    """Logs of counts take a draw under one fish as one, so that a zero catch has log mean 0."""
-    least = 1.0 if counts else np.finfo(float).tiny
-    if np.ndim(draws) == 0:
-        exact = float(draws)
-        return Summary(exact, 0.0, float(np.log(max(exact, least))), 0.0, exact, exact, exact)
-    ordered = np.sort(draws)
-    if ordered[0] == ordered[-1]:
-        return summarise(ordered[0], counts)
-    logs = np.log(ordered if ordered[0] >= least else np.maximum(ordered, least))
-    quantiles = (_quantile(ordered, p) for p in (0.05, 0.5, 0.95))
-    return Summary(*_moments(ordered), *_moments(logs), *quantiles)
-
-
-def _moments(values: NDArray[np.float64]) -> tuple[float, float]:
-    mean = values.sum() / values.size
-    squares = values - mean
-    squares *= squares
-    return float(mean), float(np.sqrt(squares.sum() / (values.size - 1)))
-
-
-def _quantile(ordered: NDArray[np.float64], probability: float) -> float:
-    below, part = divmod(probability * (ordered.size - 1), 1)
-    low, high = ordered[int(below)], ordered[int(below) + 1]
-    return float(low + part * (high - low))
+@cache
+def _one_line(text: str | None) -> str:
+    return " ".join((text or "").split())
 
 
 class Run:
@@ -180,7 +150,9 @@ class Run:
         if low == high:
             return low
         position = self._keep(("uniform", *name), lambda: self.generator(*name).random(self.size))
-        return low + (high - low) * position
+        draws = (high - low) * position
+        draws += low
+        return draws
 
     def normal(self, mean: float, sd: float, *name: Any) -> Draws:
         standard = self._keep(
@@ -214,7 +186,7 @@ class Run:
 
     def describe(self, text: str | None) -> None:
         """Add to the wording of the formula being evaluated."""
-        trace, words = self._stack[-1], " ".join((text or "").split())
+        trace, words = self._stack[-1], _one_line(text)
         if words not in trace.formula:
             trace.formula = f"{trace.formula} {words}".strip()
 
@@ -256,6 +228,6 @@ class Run:
 
     def _record(self, cell: Cell, draws: Draws, trace: Trace) -> None:
         summary = summarise(draws, counts=not cell.quantity.endswith("_share"))
-        if not np.isfinite(summary.mean) or np.min(draws) < 0:
+        if summary is None:
             raise MissingError(cell)
         self.summaries[cell], self.traces[cell] = summary, trace

@@ -4,7 +4,8 @@ from collections import ChainMap, defaultdict
 from collections.abc import Mapping
 from statistics import fmean
 
-from salmondb.model.reconstruction.engine import Input, MissingError, Run, Summary, summarise
+from salmondb.model.reconstruction.engine import Input, MissingError, Run
+from salmondb.model.reconstruction.summary import Summary, summarise
 from salmondb.model.reconstruction.neac import own_returns
 from salmondb.schemas.areas import AREAS, country_of
 from salmondb.schemas.findings import SalmonError
@@ -107,4 +108,10 @@ class Filler:
         return fmean(errors), fmean(variances)
 
     def _returns(self, inputs: Mapping[Key, Input], age: str, year: int) -> Summary:
-        return summarise(own_returns(Run(inputs, self.seed, self.draws), self.unit, age, year))
+        summary = summarise(own_returns(Run(inputs, self.seed, self.draws), self.unit, age, year))
+        if summary is None:
+            raise SalmonError(
+                f"{self.name} cannot be filled: its values around {year} give negative or infinite"
+                f" {age} returns. Look for a part that exceeds its total."
+            )
+        return summary

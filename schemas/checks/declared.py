@@ -46,6 +46,8 @@ OPEN_RANGE = Check(
     "open-range", "warning", "A range has both its minimum and its maximum.")
 COPIED_ROW = Check(
     "copied-row", "warning", "Counts that vary from year to year do not repeat last year's.")
+ODD_ROW = Check(
+    "odd-row", "warning", "No row is out of line in many columns at once, as when it has slid.")
 SWAPPED_COLUMNS = Check(
     "swapped-columns", "warning", "No two columns hold each other's values.")
 SHIFTED_SERIES = Check(
@@ -54,7 +56,7 @@ COPIES_DISAGREE = Check(
     "copies-disagree", "warning", "A series agrees with its stored copy from another table.")
 REWRITTEN_PAST = Check(
     "rewritten-past", "warning",
-    "Stored years keep their values. The newest may move by up to 10% without a warning.")
+    "Stored values stay. The newest year, and model arrays, may move by up to 10%.")
 
 SERIES_GAP = Check(
     "series-gap", "warning", "A series has a value in every year between its first and its last.")
@@ -78,6 +80,7 @@ PLAUSIBILITY_CHECKS = (
     OUTLIER,
     OPEN_RANGE,
     COPIED_ROW,
+    ODD_ROW,
     SWAPPED_COLUMNS,
     SHIFTED_SERIES,
     COPIES_DISAGREE,

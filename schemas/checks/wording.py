@@ -48,10 +48,11 @@ def mention(cell: Cell, seen_from: Cell) -> str:
     return f"{name(cell)} ({', '.join(filter(None, [shown(cell), address(cell, seen_from)]))})"
 
 
-def listed(items: Iterable[object], most: int = 8) -> str:
+def listed(items: Iterable[object], most: int = 8, total: int = 0) -> str:
+    """'a, b and c'. Give `total` where `items` are only the first of many."""
     words = [str(item) for item in items]
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    if (total := total or len(words)) > most:
+        words[most - 1 :] = [f"{total - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 

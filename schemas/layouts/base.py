@@ -27,7 +27,7 @@ PERCENT = 100
 YEAR = ("Year", "Year of fishery", "Years", "Année", "År", "Ár", "Vuosi", "Год")
 AREA = ("Area", "Unit", "Stock unit", "Country", "Region", "Country / region")
 NOTE = ("Notes", "Note", "Comments", "Comment", "Remarks", "Remarques", "Kommentar")
-_UNITS_OF_SCALE = {("proportion", PERCENT): "%", ("t", 1000): "kg"}
+UNITS_OF_SCALE = {("proportion", PERCENT): "%", ("t", 1000): "kg"}
 
 
 class Column(Declaration):
@@ -50,7 +50,7 @@ class Column(Declaration):
     def unit(self) -> str:
         """The unit of the numbers in the file."""
         stored = INPUTS[self.variable].unit
-        return stored if self.scale == 1 else _UNITS_OF_SCALE[stored, self.scale]
+        return stored if self.scale == 1 else UNITS_OF_SCALE[stored, self.scale]
 
     @property
     def label(self) -> str:
@@ -71,7 +71,7 @@ class Column(Declaration):
         ):
             if label is not None and known is not None and label not in known:
                 raise ValueError(f"{self.heading}: {self.variable} has no {label}")
-        if self.scale != 1 and (variable.unit, self.scale) not in _UNITS_OF_SCALE:
+        if self.scale != 1 and (variable.unit, self.scale) not in UNITS_OF_SCALE:
             raise ValueError(f"{self.heading}: no unit is {variable.unit} x {self.scale}")
         return self
 

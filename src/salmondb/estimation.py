@@ -9,7 +9,8 @@ import polars as pl
 
 from salmondb.defaults import SEED
 from salmondb.model.reconstruction import Input, Run, evaluate, shortcomings
-from salmondb.model.reconstruction.engine import Summary, formula
+from salmondb.model.reconstruction.engine import formula
+from salmondb.model.reconstruction.summary import Summary
 from salmondb.schemas.areas import AREAS, reporter_of
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import BASES, KEY, Key

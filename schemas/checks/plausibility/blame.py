@@ -12,10 +12,10 @@ import numpy as np
 from salmondb.schemas.checks.plausibility.panel import Panel, Spot
 from salmondb.schemas.checks.plausibility.regularities import Regularity
 from salmondb.schemas.checks.plausibility.relations import Pair
+from salmondb.schemas.checks.plausibility.units import FACTORS
 
 # What a candidate value gains, where mending one exact regularity counts for one.
 MATTER_OF_DEGREE, CLOSENESS, ONE_SLIP, NEWLY_CHANGED = 0.5, 0.2, 0.4, 0.8
-FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
 
 
 class Clue(NamedTuple):
@@ -31,6 +31,10 @@ class Clue(NamedTuple):
     @property
     def pair(self) -> Pair:
         return self.regularity.sides.pairs[self.at[0]]
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        return tuple(row for row in self.pair.top + self.pair.bottom if row >= 0)
 
     @property
     def name(self) -> tuple[int, Spot]:

@@ -12,7 +12,7 @@ from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility import relations
 from salmondb.schemas.checks.plausibility.panel import ONE, Panel
 from salmondb.schemas.checks.plausibility.relations import Pair, Pairs
-from salmondb.schemas.checks.plausibility.robust import Around, Consensus, Level, quantile, spread
+from salmondb.schemas.checks.plausibility.robust import Around, Consensus, Level, logs, quantile, spread
 from salmondb.schemas.checks.rule import SLACK
 from salmondb.schemas.contracts import LCM_2024
 from salmondb.schemas.findings import Check
@@ -206,18 +206,14 @@ def _ratio(kind: Kind, sides: Pairs, shared: Consensus, where: np.ndarray) -> Re
     return Regularity(kind, sides, low, shared.high, (low + shared.high) / 2)
 
 
-def _logs(values: np.ndarray) -> np.ndarray:
-    return np.log(np.where(values > 0, values, np.nan))
-
-
 def _usual_ratio(sides: Pairs) -> Regularity:
     """Ratios that vary, but by far less than either series."""
-    logs = _logs(sides.top) - _logs(sides.bottom)
-    around = Around(np.isfinite(logs))
-    level = Level.of(logs, around)
-    near = around.nearest(logs, 12)
+    ratio = logs(sides.top) - logs(sides.bottom)
+    around = Around(np.isfinite(ratio))
+    level = Level.of(ratio, around)
+    near = around.nearest(ratio, 12)
     local = quantile(np.abs(near - quantile(near)[..., None]), 0.75) / 1.15
-    overall = spread(logs, around)
+    overall = spread(ratio, around)
     # A ratio may be tight in one era and loose in another. One that is loose is near normal.
     reach = np.minimum(RATIO_SDS * np.fmax(local, overall / 2), 4.5 * np.fmax(local, overall) + 0.1)
     counted = np.sqrt(sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom)
@@ -243,7 +239,7 @@ def _level(panel: Panel) -> Regularity:
         )
     )
     linear = is_log | signed & (sides.top <= 0).any(axis=1, keepdims=True)
-    values = np.where(linear, sides.top, _logs(sides.top))
+    values = np.where(linear, sides.top, logs(sides.top))
     values[is_log & (values == 0)] = np.nan  # the models' log of no fish
     around = Around(np.isfinite(values))
     level = Level.of(values, around)

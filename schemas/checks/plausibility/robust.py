@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from salmondb.schemas.checks.rule import SLACK
+
 
 class Around:
     """The years with a value on either side of each year."""
@@ -38,6 +40,14 @@ class Around:
         near = self.nearest(holds.astype(float), count)
         times = (near == 1).sum(axis=-1)
         return (times >= least) & (times >= share * np.isfinite(near).sum(axis=-1))
+
+
+def logs(values: np.ndarray) -> np.ndarray:
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+def same(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.abs(one - other) <= SLACK * np.abs(other)
 
 
 def quantile(values: np.ndarray, share: float = 0.5) -> np.ndarray:

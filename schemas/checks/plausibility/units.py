@@ -1,0 +1,132 @@
+"""Values in the wrong unit: proportions for percents, kilograms for tonnes, thousands for fish."""
+
+import numpy as np
+
+from salmondb.schemas.checks import declared
+from salmondb.schemas.checks.plausibility.panel import Spot
+from salmondb.schemas.checks.plausibility.review import Review
+from salmondb.schemas.checks.plausibility.robust import Around, logs, quantile, same
+from salmondb.schemas.checks.wording import Cell, number, shown, subject
+
+FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
+NEAR = np.log(3)  # how near to the factor a jump must be
+MOST_TONNES = 5000  # nearly twice the largest catch of the West Greenland fishery
+
+
+def cause(cell: Cell, unit: str, factor: float) -> str:
+    """What may have happened, if the value times `factor` is right."""
+    if unit == "proportion" and factor == 100 and cell["scale"] == 100:
+        return "a proportion in a column of percents"
+    if unit == "t" and factor == 0.001:
+        return "grams for kilograms" if cell["scale"] == 1000 else "kilograms for tonnes"
+    if unit == "t" and factor == 1000 and cell["scale"] == 1000:
+        return "tonnes for kilograms"
+    size = "small" if factor > 1 else "large"
+    return f"a value {number(max(factor, 1 / factor))} times too {size}"
+
+
+def _warn(review: Review, row: int, columns: np.ndarray, factor: float, evidence: str) -> None:
+    """One warning for a series' years in one wrong unit, at the first that this load changes."""
+    panel = review.panel
+    incoming = columns[panel.incoming[row, columns]]
+    if len(incoming):
+        spot: Spot = row, incoming[panel.changed[row, incoming].argmax()]
+        cell = panel.cell(spot)
+        expected = cell["value"] * factor
+        others = f" The same holds for {panel.span(incoming)}." * (len(incoming) > 1)
+        message = (
+            f"{subject(cell)} is {shown(cell)}, {evidence}. It looks like"
+            f" {cause(cell, panel.variables[row].unit, factor)}.{others}"
+            f" If so, write {number(expected * (cell['scale'] or 1))}."
+        )
+        review.warn(declared.UNIT_SLIP, spot, message, expected)
+    panel.set_aside([row], columns)
+
+
+def against_stored(review: Review) -> None:
+    """Most of a series comes again, a power of ten away."""
+    panel = review.panel
+    resent = panel.incoming & (panel.stored > 0) & ~panel.is_log
+    for row in np.flatnonzero((panel.rewritten & resent).sum(axis=1) >= 3):
+        value, stored = panel.value[row], panel.stored[row]
+        factor = 10.0 ** np.round(quantile(np.log10(stored / value)[resent[row]]))
+        if factor not in FACTORS or _was_doubtful(review, row, factor):
+            continue
+        scaled = np.abs(value - stored / factor) <= panel.rounding[row]
+        if scaled.sum() >= max(3, 0.8 * resent[row].sum()):
+            new = panel.incoming[row] & np.isnan(stored) & (value > 0)
+            new &= np.abs(logs(value) - quantile(logs(value[scaled][-3:]))) < NEAR
+            first = np.flatnonzero(scaled & resent[row])[0]
+            evidence = f"but {shown(panel.cell((row, first)), stored[first])} is stored"
+            _warn(review, row, np.flatnonzero(scaled & resent[row] | new), factor, evidence)
+
+
+def _was_doubtful(review: Review, row: int, factor: float) -> bool:
+    """Whether the load mends a stored column of proportions, rather than spoils one."""
+    panel = review.panel
+    percents = (panel.scale[row] == 100).any()
+    return bool(percents and factor == 0.01 and not (panel.stored[row] > 0.01).any())
+
+
+def within_series(review: Review) -> None:
+    """A series jumps by its unit's factor, and perhaps back."""
+    panel = review.panel
+    unit = panel.each(lambda v: v.unit, object)
+    factor = np.where(unit == "proportion", 100, 1000)
+    values = np.where(panel.is_input & (unit != "number"), logs(panel.value), np.nan)
+    around = Around(np.isfinite(values))
+    change = values - around.sides(values, 1)[..., 0]
+    jumps = np.sign(change) * (np.abs(np.abs(change) - np.log(factor)) < NEAR)
+    review.judges(declared.UNIT_SLIP, np.isfinite(change))
+    for row in np.flatnonzero((np.abs(jumps) == 1).any(axis=1)):
+        columns = np.flatnonzero(around.valid[row])
+        level = np.nan_to_num(jumps[row, columns]).cumsum()
+        if np.ptp(level) != 1:
+            continue
+        low, high = columns[level == level.min()], columns[level == level.max()]
+        if _low_is_wrong(review, row, low, high):
+            wrong, right, by = low, high, float(factor[row, 0])
+        else:
+            wrong, right, by = high, low, 1 / float(factor[row, 0])
+        # A fishery that all but closes leaves a few whole fish, and stays so.
+        counts = panel.value[row, wrong]
+        few = unit[row, 0] == "fish" and by > 1 and same(counts, counts.round()).all()
+        if few and len(wrong) > 1:
+            continue
+        near = right[np.abs(right - wrong[panel.changed[row, wrong].argmax()]).argmin()]
+        evidence = f"but {shown(panel.cell((row, near)))} in {panel.years[near]}"
+        _warn(review, row, wrong, by, evidence)
+
+
+def _low_is_wrong(review: Review, row: int, low: np.ndarray, high: np.ndarray) -> bool:
+    panel = review.panel
+    if (panel.scale[row, low] == 100).all():
+        return True  # times 100, a percent would have been impossible
+    new_low, new_high = panel.changed[row, low].all(), panel.changed[row, high].all()
+    if new_low != new_high:
+        return bool(new_low)
+    return len(low) < len(high) or (len(low) == len(high) and panel.variables[row].unit != "t")
+
+
+def without_series(review: Review) -> None:
+    """A whole series, or a lone value, that only makes sense in another unit."""
+    panel = review.panel
+    known = np.isfinite(panel.value) & (panel.value != 0)
+    fresh = (panel.incoming | ~known).all(axis=1) & known.any(axis=1) & panel.is_input[:, 0]
+    percents = (panel.scale == 100).any(axis=1) & fresh
+    tonnes = panel.each(lambda v: v.unit == "t")[:, 0] & fresh
+    review.judges(declared.UNIT_SLIP, percents | tonnes)
+    small = percents & ~(panel.value >= 0.01).any(axis=1)
+    small &= ~(panel.index >= 0).any(axis=1, where=np.isnan(panel.value))
+    for row in np.flatnonzero(small):
+        # A narrow range is no slip beside a rate that is small, and a percent, itself.
+        rate = panel.variables[row].uncertainty_of
+        other = panel.find(panel.series[row], variable=rate) if rate else None
+        share = np.nan if other is None else quantile(panel.value[row] / panel.value[other])
+        if other is None or small[other] or not share > 0.02:
+            evidence = "and no value of its series reaches 1%"
+            _warn(review, row, np.flatnonzero(known[row]), 100, evidence)
+    for row in np.flatnonzero(tonnes & (panel.value > MOST_TONNES).any(axis=1)):
+        columns = np.flatnonzero(panel.value[row] > MOST_TONNES)
+        if known[row].sum() < 2 * len(columns):
+            _warn(review, row, columns, 0.001, "which is more than any salmon fishery has landed")
