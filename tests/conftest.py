@@ -1,0 +1,48 @@
+"""Warehouses for the tests: the demo, a private copy of it, and an empty one."""
+
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+from hypothesis import settings
+
+from salmondb import Warehouse
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_default_database(monkeypatch):
+    monkeypatch.delenv("SALMONDB_DB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """The demo's folder, built once for all workers. Never write to it."""
+    shared = tmp_path_factory.getbasetemp()
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        shared = shared.parent
+    folder = shared / "démo 1"
+    with FileLock(shared / "demo.lock"):
+        if not (folder / "salmon.duckdb").exists():
+            Warehouse.demo(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo(demo_folder):
+    return Warehouse(demo_folder / "salmon.duckdb")
+
+
+@pytest.fixture
+def example(demo, tmp_path):
+    return Warehouse(shutil.copy(demo.path, tmp_path / "example.duckdb"))
+
+
+@pytest.fixture
+def empty(tmp_path):
+    warehouse = Warehouse(tmp_path / "empty.duckdb")
+    warehouse.init()
+    return warehouse
