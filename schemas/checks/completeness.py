@@ -55,7 +55,7 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     )
     starts = spans.unique("provider")["provider_first"]
     # One form gave way to another where a series ends and a different one starts.
-    ends = spans.filter(_LAST < pl.col("provider_last"))
+    ends = spans.filter(pl.col("provider_last") > _LAST)
     handovers = ends.select("provider", first=_LAST + 1).join(spans, on=["provider", "first"])
     handover = pl.struct("provider", year=_FIRST).implode()
     years = handovers.select(handover).to_series()

@@ -25,7 +25,9 @@ def _rounded_again(panel: Panel) -> np.ndarray:
     new, old = panel.value * panel.scale, panel.stored * panel.scale
     result = np.zeros(new.shape, bool)
     for places in range(7):
-        short = np.isclose(new, new.round(places), 0, 1e-9) ^ np.isclose(old, old.round(places), 0, 1e-9)
+        short = np.isclose(new, new.round(places), 0, 1e-9) ^ np.isclose(
+            old, old.round(places), 0, 1e-9
+        )
         result |= short & (np.abs(new - old) <= 0.5001 * 10.0**-places)
     return result & (np.abs(new - old) <= 0.05 * np.abs(old))
 
@@ -57,7 +59,9 @@ def _warn(review: Review, spot: Spot, spots: list[Spot]) -> None:
     panel = review.panel
     cell = panel.cell(spot)
     old, series = cell["previous"], len({row for row, _ in spots})
-    ratio = np.exp(cell["value"] - old) if panel.is_log[spot[0], 0] else np.divide(cell["value"], old)
+    ratio = (
+        np.exp(cell["value"] - old) if panel.is_log[spot[0], 0] else np.divide(cell["value"], old)
+    )
     change = f" ({100 * (ratio - 1):+.3g}%)" if 0 <= ratio < 10 else ""
     others = ""
     if len(spots) > 1:

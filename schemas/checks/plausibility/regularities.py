@@ -12,7 +12,14 @@ from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility import relations
 from salmondb.schemas.checks.plausibility.panel import ONE, Panel
 from salmondb.schemas.checks.plausibility.relations import Pair, Pairs
-from salmondb.schemas.checks.plausibility.robust import Around, Consensus, Level, logs, quantile, spread
+from salmondb.schemas.checks.plausibility.robust import (
+    Around,
+    Consensus,
+    Level,
+    logs,
+    quantile,
+    spread,
+)
 from salmondb.schemas.checks.rule import SLACK
 from salmondb.schemas.contracts import LCM_2024
 from salmondb.schemas.findings import Check

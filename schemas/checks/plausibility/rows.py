@@ -70,7 +70,9 @@ def copied_rows(review: Review) -> None:
 def _warn_of_copy(review: Review, spots: list[Spot], also: list[int]) -> None:
     panel = review.panel
     rows, later = [row for row, _ in review.in_file_order(spots)], spots[0][1]
-    blame = [panel.changed[rows, c].sum() + panel.incoming[rows, c].sum() for c in (later - 1, later)]
+    blame = [
+        panel.changed[rows, c].sum() + panel.incoming[rows, c].sum() for c in (later - 1, later)
+    ]
     copy, source = (later - 1, later) if blame[0] > blame[1] else (later, later - 1)
     spot = next((row, copy) for row in rows if panel.incoming[row, copy])
     cell, rest = panel.cell(spot), [(row, copy) for row in rows if row != spot[0]]

@@ -43,7 +43,9 @@ def _warn(review: Review, shifts: list[Shift], evidence: str) -> None:
             f" {evidence.format(s='s' * (len(spots) == 1))} when moved a year"
             f" {'earlier' if late > 0 else 'later'}. Look for a row that was added or lost."
         )
-        review.warn(declared.SHIFTED_SERIES, spot, message, None if np.isnan(expected) else expected)
+        review.warn(
+            declared.SHIFTED_SERIES, spot, message, None if np.isnan(expected) else expected
+        )
         for shift in group:
             ends = max(shift.columns[0] - 1, 0), min(shift.columns[-1] + 2, len(panel.years))
             panel.set_aside([shift.row], range(*ends))
@@ -62,7 +64,9 @@ def against_stored(review: Review) -> None:
         # A rate that seldom changes shows the shift in few cells, so it needs a column beside it.
         tables = panel.table[fits & (mostly & (fits.sum(axis=1) >= 3))[:, None]]
         fits &= np.isin(panel.table, tables) & mostly[:, None]
-        shifts += [Shift(r, late, np.flatnonzero(fits[r])) for r in np.flatnonzero(fits.any(axis=1))]
+        shifts += [
+            Shift(r, late, np.flatnonzero(fits[r])) for r in np.flatnonzero(fits.any(axis=1))
+        ]
     _warn(review, shifts, "would match what is stored")
 
 
@@ -87,7 +91,9 @@ def against_partners(review: Review) -> None:
     pairs += relations.totals(panel) + relations.totals(panel, occasional=True)
     sides = Pairs(panel, pairs)
     top, bottom = (logs(x) - _moved(logs(x), 1) for x in (sides.top, sides.bottom))
-    blur = 0.01 + np.nan_to_num(sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom)
+    blur = 0.01 + np.nan_to_num(
+        sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom
+    )
     review.judges(declared.SHIFTED_SERIES, np.isfinite(top + bottom).sum(axis=1) >= 4)
 
     votes: dict[tuple[tuple[int, ...], int], float] = defaultdict(float)

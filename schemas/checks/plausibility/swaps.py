@@ -57,7 +57,9 @@ def _candidates(panel: Panel) -> np.ndarray:
     for group in grouped(inputs, lambda row: (panel.series[row].area, panel.series[row].category)):
         pairs.update(combinations(group, 2))
     alike = {
-        (min(a, b), max(a, b)) for a, b in pairs if panel.variables[a].unit == panel.variables[b].unit
+        (min(a, b), max(a, b))
+        for a, b in pairs
+        if panel.variables[a].unit == panel.variables[b].unit
     }
     return np.array(sorted(alike), int).reshape(-1, 2)
 
@@ -66,7 +68,11 @@ def within_series(review: Review) -> None:
     """Where a swap starts or ends, the pair's ratio turns over while its product stays."""
     panel = review.panel
     pairs = _candidates(panel)
-    pairs = pairs[((panel.table[pairs[:, 0]] == panel.table[pairs[:, 1]]) & panel.incoming[pairs[:, 0]]).any(axis=1)]
+    pairs = pairs[
+        ((panel.table[pairs[:, 0]] == panel.table[pairs[:, 1]]) & panel.incoming[pairs[:, 0]]).any(
+            axis=1
+        )
+    ]
     one, other = panel.logs()[pairs.T]
     ratio, product = one - other, one + other
     around = Around(np.isfinite(ratio))
@@ -83,5 +89,9 @@ def within_series(review: Review) -> None:
         turned = turns[at, columns].cumsum() % 2 == 1
         columns = columns[turned if turned.mean() <= 0.5 else ~turned]
         in_one_table = (panel.table[rows[0], columns] == panel.table[rows[1], columns]).all()
-        if in_one_table and turns[at].sum() <= 2 and not np.isnan(panel.value[rows][:, columns]).any():
+        if (
+            in_one_table
+            and turns[at].sum() <= 2
+            and not np.isnan(panel.value[rows][:, columns]).any()
+        ):
             _warn(review, rows, columns, "each fits the other's series, and not its own")
