@@ -1,8 +1,8 @@
 """Set up a private environment in .venv, then run the demo or the tests.
 
-    python3.11 run.py demo [DIR]
-    python3.11 run.py test [PYTEST ARGUMENTS]
-    python3.11 run.py setup
+python3.11 run.py demo [DIR]
+python3.11 run.py test [PYTEST ARGUMENTS]
+python3.11 run.py setup
 """
 
 import hashlib

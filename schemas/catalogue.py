@@ -12,6 +12,10 @@ from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.variables import INPUTS, Variable
 
 
+def _lcm_with(*arrays: Array) -> Contract:
+    return Contract.model_validate(dict(LCM_2024) | {"arrays": arrays})
+
+
 def _as_variable(contract: Contract, array: Array) -> Variable:
     """A life cycle array can be submitted, and is then a variable of the same name."""
     labels = {axis.column: axis.fixed for axis in contract.axes(array)}
@@ -42,7 +46,7 @@ class Catalogue:
     @cached_property
     def lcm(self) -> Contract:
         """The life cycle contract, followed by the declared variables."""
-        return Contract(**dict(LCM_2024) | {"arrays": (*LCM_2024.arrays, *self.declared)})
+        return _lcm_with(*LCM_2024.arrays, *self.declared)
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
@@ -64,8 +68,8 @@ def parse_declarations(content: bytes, file: str) -> tuple[Array, ...]:
             faults.append(f"{name} must be a table, [{name}], with meaning, unit and dimensions")
             continue
         try:
-            array = Array(name=name, optional=True, **{"list": "Const"} | fields)
-            _as_variable(Contract(**dict(LCM_2024) | {"arrays": (array,)}), array)
+            array = Array.model_validate({"name": name, "optional": True, "list": "Const"} | fields)
+            _as_variable(_lcm_with(array), array)
             arrays.append(array)
         except ValidationError as error:
             faults += [

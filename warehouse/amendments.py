@@ -71,7 +71,8 @@ def reversal(con: Connection, revision: int) -> Change:
         """select c.variable, c.area, c.age, c.year, c.bound, c.category, o.value, o.missing,
             coalesce(o.withdrawn, true) as withdrawn, coalesce(o.basis, 'reported') as basis,
             o.printed, o.scale, o.submission, o.sheet, o.cell, o.heading,
-            case when o.id is null then 'revision ' || $1 || ' was reverted' else o.reason end as reason
+            case when o.id is null then 'revision ' || $1 || ' was reverted'
+                else o.reason end as reason
         from store.changes($1 - 1, $1) as c
         left join store.observations as o on o.id = c.old_id
         order by c.new_id""",

@@ -19,14 +19,11 @@ KIND = "salmondb archive"
 _RELEASES = "(select name from store.releases where revision <= $1)"
 _RUNS = "(select run from store.runs where revision <= $1)"
 _HISTORY = {
-    **dict.fromkeys(
-        ("revisions", "submissions", "observations", "notes", "findings", "acceptances", "declarations", "runs", "releases"),
-        "revision <= $1",
-    ),
+    **dict.fromkeys(("revisions", *schema.REVISION_TABLES), "revision <= $1"),
     "originals": "sha256 in (select sha256 from store.submissions where revision <= $1)",
     "estimates": f"run in {_RUNS}",
     "release_arrays": f"release in {_RELEASES}",
-}  # fmt: skip
+}
 _PLAIN = ("observations", "estimates", "areas", "variables", "revisions")
 
 

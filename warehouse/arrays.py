@@ -155,12 +155,18 @@ def _stale_message(point: Point, run: StoredRun | None) -> str:
             f"{made}, and inputs had changed by release {point.release}. A release never changes:"
             " run 'salmondb reconstruct' and make a new one."
         )
-    return f"{made}, and their inputs had changed by revision {point.revision}. Run 'salmondb reconstruct'."
+    return (
+        f"{made}, and their inputs had changed by revision {point.revision}."
+        " Run 'salmondb reconstruct'."
+    )
 
 
 def _hint(run: StoredRun | None) -> str:
     if run is None:
-        return " There are no estimates: load the inputs and run 'salmondb reconstruct', or load the arrays."
+        return (
+            " There are no estimates: load the inputs and run 'salmondb reconstruct', or load the"
+            " arrays themselves."
+        )
     if run.stale:
         return " Inputs have changed since the last run: run 'salmondb reconstruct'."
     return " Load or fill the inputs and run 'salmondb reconstruct', or choose other --years."
@@ -209,7 +215,9 @@ def _where(hole: pl.DataFrame) -> str:
 
 def _cause(holes: Mapping[str, pl.DataFrame]) -> str:
     name, hole = next(iter(holes.items()))
-    others = f", and {len(holes) - 1} other arrays have holes" if len(holes) > 1 else ""
+    rest = list(holes)[1:]
+    named = ", ".join(rest) if len(rest) < 4 else f"{len(rest)} other arrays"
+    others = f", and there are holes in {named}" if rest else ""
     return f"{name} lacks {_where(hole)}{others}."
 
 

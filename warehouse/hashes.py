@@ -19,11 +19,13 @@ _REVISION = (
     sheet, cell, heading from store.observations where revision = $1 order by id""",
     "select area, year, note, file, sheet, cell from store.notes where revision = $1 order by all",
     f"{_FINDINGS} where revision = $1 and release is null order by position",
-    f"select {_KEY}, value, reason, withdrawn from store.acceptances where revision = $1 order by all",
+    f"""select {_KEY}, value, reason, withdrawn
+    from store.acceptances where revision = $1 order by all""",
     "select name, declaration from store.declarations where revision = $1 order by all",
 )
 _RUN = (
-    "select run, revision, created_at, author, seed, draws, software from store.runs where run = $1",
+    """select run, revision, created_at, author, seed, draws, software
+    from store.runs where run = $1""",
     """select id, quantity, area, age, year, mean, sd, log_mean, log_sd, q05, median, q95, basis,
     input_revision, formula, sources from store.estimates where run = $1 order by id""",
 )

@@ -28,8 +28,14 @@ def log(
                 select revision, null, area, false from store.notes
             ) where {_CHOSEN} group by revision
         ),
-        files as (select revision, list(file order by submission) as files from store.submissions group by 1),
-        named as (select revision, list(name order by created_at) as releases from store.releases group by 1),
+        files as (
+            select revision, list(file order by submission) as files
+            from store.submissions group by revision
+        ),
+        named as (
+            select revision, list(name order by created_at) as releases
+            from store.releases group by revision
+        ),
         seeds as (select revision, list(seed order by run) as seeds from store.runs group by 1)
         select revision, created_at, author, action, message, coalesce(cells, 0) as cells,
             coalesce(files, []) as files, coalesce(releases, []) as releases,
@@ -39,7 +45,8 @@ def log(
         left join files using (revision)
         left join named using (revision)
         left join seeds using (revision)
-        where revision <= $3 and (cells is not null or ($1::varchar[] is null and $2::varchar is null))
+        where revision <= $3
+            and (cells is not null or ($1::varchar[] is null and $2::varchar is null))
         order by revision desc""",
         areas,
         variable,

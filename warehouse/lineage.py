@@ -37,7 +37,9 @@ def one_cell(cells: pl.DataFrame, name: str, labels: Mapping[str, Any]) -> dict[
 
 
 def _choices(cells: pl.DataFrame, column: str) -> str:
-    labels = cells[column].drop_nulls().unique().sort() if column in cells.columns else []
+    if column not in cells.columns:
+        return ""
+    labels = cells[column].drop_nulls().unique().sort()
     return year_spans(labels) if column == "year" else ", ".join(labels)
 
 

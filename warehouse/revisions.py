@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
 import polars as pl
 
@@ -19,7 +20,7 @@ _STORED = [
     *KEY, "value", "missing", "withdrawn", "basis", "printed", "reason", "scale", "submission",
     "sheet", "cell", "heading",
 ]  # fmt: skip
-_FINDINGS = {
+_FINDINGS: dict[str, Any] = {
     "check": pl.String, "severity": pl.String, "message": pl.String,
     **{name: OBSERVATIONS[name] for name in ("file", "sheet", "cell", "column", *KEY, "value")},
     "expected": pl.Float64, "fish": pl.Float64,

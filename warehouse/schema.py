@@ -25,6 +25,11 @@ MIGRATIONS = sorted(
     key=lambda file: file.name,
 )
 FORMAT = len(MIGRATIONS)
+# The tables whose rows each belong to a revision.
+REVISION_TABLES = (
+    "submissions", "observations", "notes", "findings", "acceptances", "declarations", "runs",
+    "releases",
+)  # fmt: skip
 
 _CELL_COLUMNS = {
     "name": "varchar", "year": "integer", "area": "varchar", "age": "varchar",

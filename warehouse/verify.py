@@ -8,19 +8,17 @@ from salmondb.schemas.findings import Check, Finding
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, rows
 from salmondb.warehouse.releases import array_hashes
+from salmondb.warehouse.schema import REVISION_TABLES
 
 ALTERED = Check("altered", "error", "Stored content no longer matches its hash")
 _REMEDY = "Restore the warehouse from a backup or an archive."
 
 # table: (its column, the table and column that it refers to)
 _REFERENCES = {
-    **dict.fromkeys(
-        ("observations", "submissions", "notes", "acceptances", "declarations", "findings", "runs", "releases"),
-        ("revision", "revisions", "revision"),
-    ),
+    **dict.fromkeys(REVISION_TABLES, ("revision", "revisions", "revision")),
     "estimates": ("run", "runs", "run"),
     "release_arrays": ("release", "releases", "name"),
-}  # fmt: skip
+}
 
 
 def alterations(con: Connection) -> list[Finding]:

@@ -49,7 +49,8 @@ def shortcomings(run: Run) -> list[Finding]:
             zeros[key.area].add(key.year)
     findings = [
         INPUT_MISSING.finding(
-            f"{AREAS[key.area].name} has other data but no {key.variable}{_during(years)}, so the"
+            f"{AREAS[key.area].name} has other data but no {key.variable}"
+            f"{f' ({key.category})' if key.category else ''}{_during(years)}, so the"
             " estimates that need it were left out. Load it, then reconstruct.",
             variable=key.variable,
             area=key.area,

@@ -131,7 +131,7 @@ class Run:
         if found is None:
             return None
         self._stack[-1].inputs[key] = found
-        self._stack[-1].rests_on(BASES.index(found.basis), found.revision)  # type: ignore[arg-type]
+        self._stack[-1].rests_on(BASES.index(found.basis), found.revision)
         return found.value
 
     def value(self, *labels: Any, **named: Any) -> float:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from salmondb.model.reconstruction.engine import Input, MissingError, Run
-from salmondb.model.reconstruction.summary import Summary, summarise
 from salmondb.model.reconstruction.neac import own_returns
+from salmondb.model.reconstruction.summary import Summary, summarise
 from salmondb.schemas.areas import AREAS, country_of
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.keys import STAND_INS, Key
@@ -72,7 +72,8 @@ class Filler:
             raise SalmonError(
                 f"Filling {self.name} needs the national catch of {AREAS[self.country].name} in"
                 f" tonnes for {year_spans(absent)}. Load a table with the headings variable, area,"
-                f" year and value, and rows such as national_catch_t,{self.country},{max(absent)},50."
+                " year and value, and rows such as"
+                f" national_catch_t,{self.country},{max(absent)},50."
             )
 
     def _project(self, year: int, window: list[int]) -> dict[Key, tuple[float, str]]:

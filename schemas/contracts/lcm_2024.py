@@ -6,11 +6,11 @@ from salmondb.schemas.areas import MANAGEMENT_UNITS, NAC_UNITS, NEAC_UNITS, STOC
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
 from salmondb.schemas.variables import SMOLT_AGES
 
-_SHARE = {"unit": "proportion", "minimum": 0, "maximum": 1}
-_CV = {"minimum": 0, "maximum": 10}
-_LOG_FISH = {"unit": "log fish", "minimum": -20, "maximum": 20}
-_MONTHS = {"unit": "months", "minimum": 0, "maximum": 24}
-_COUNT = {"minimum": 0, "positive": True}
+_SHARE: dict[str, Any] = {"unit": "proportion", "minimum": 0, "maximum": 1}
+_CV: dict[str, Any] = {"minimum": 0, "maximum": 10}
+_LOG_FISH: dict[str, Any] = {"unit": "log fish", "minimum": -20, "maximum": 20}
+_MONTHS: dict[str, Any] = {"unit": "months", "minimum": 0, "maximum": 24}
+_COUNT: dict[str, Any] = {"minimum": 0, "positive": True}
 
 
 def _array(name: str, meaning: str, dimensions: str = "", **rest: Any) -> Array:

@@ -19,8 +19,10 @@ from salmondb.warehouse import runs
 from salmondb.warehouse.queries import Connection, Point
 
 _STAKE_DRAWS = 50
-_FISHERY_CATCHES = ("faroes_catch", "greenland_catch", "newfoundland_catch",
-                    "labrador_origin_catch", "other_origin_catch", "non_maturing_catch")  # fmt: skip
+_FISHERY_CATCHES = (
+    "faroes_catch", "greenland_catch", "newfoundland_catch", "labrador_origin_catch",
+    "other_origin_catch", "non_maturing_catch",
+)  # fmt: skip
 
 
 def software() -> str:

@@ -67,9 +67,11 @@ def explain(
         known = [*QUANTITIES, *INPUTS, *arrays]
         raise UsageError(f"'{name}' is no array, estimate or input.{suggestion(name, known)}")
     cell = one_cell(cells, name, labels)
+    estimates, inputs = trace(con, point, cell["sources"])
     return Explanation(
         name,
         {label: cell[label] for label in labels if cell.get(label) is not None},
-        *(cell[column] for column in ("value", "basis", "stale", "formula", "sources")),
-        *trace(con, point, cell["sources"]),
+        **{column: cell[column] for column in ("value", "basis", "stale", "formula", "sources")},
+        estimates=estimates,
+        inputs=inputs,
     )

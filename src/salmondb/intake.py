@@ -115,7 +115,8 @@ def split_accepted(
 ) -> tuple[list[Finding], list[Finding]]:
     """Those still open, and the warnings on values that the steward has accepted."""
     right = set(rows(con, f"select {', '.join(KEY)}, value from acceptances"))
-    still_open, accepted = [], []
+    still_open: list[Finding] = []
+    accepted: list[Finding] = []
     for finding in findings:
         labels = tuple(getattr(finding, name) for name in (*KEY, "value"))
         (accepted if finding.severity == "warning" and labels in right else still_open).append(

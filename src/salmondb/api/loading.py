@@ -91,7 +91,8 @@ class Loading(Base):
         for path, content in books.items():
             if path.exists() and path.read_bytes() != content:
                 raise SalmonError(
-                    f"{path} exists, and may hold someone's entries. Move it or choose another --out."
+                    f"{path} exists, and may hold someone's entries."
+                    " Move it, or choose another --out."
                 )
         return [write_file(path, content) for path, content in books.items()]
 

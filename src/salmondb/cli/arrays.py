@@ -39,9 +39,10 @@ def reconstruct(
 
 def _show_run(result: Any) -> None:
     show.findings(result.findings)
+    opening = "Already up to date:" if result.reused else "Stored"
     show.say(
-        f"{'Already up to date:' if result.reused else 'Stored'} {result.estimates:,} estimates from"
-        f" revision {result.revision} (seed {result.seed}, {result.draws:,} draws)."
+        f"{opening} {result.estimates:,} estimates from revision {result.revision}"
+        f" (seed {result.seed}, {result.draws:,} draws)."
     )
 
 
@@ -73,18 +74,17 @@ def _show_export(result: Any) -> None:
     show.findings(result.findings)
     for basis, names in manifest.get("rests_on", {}).items():
         if names:
-            show.say(
-                f"Resting on {basis} values: {show.count(len(names), 'array')}, listed in the manifest."
-            )
+            arrays = show.count(len(names), "array")
+            show.say(f"Resting on {basis} values: {arrays}, listed in the manifest.")
     if stand_ins := manifest.get("stand_in_inputs"):
         show.say(
-            f"These files cannot mark imputed or assumed values. The manifest lists {len(stand_ins)} such series."
+            "These files cannot mark imputed or assumed values."
+            f" The manifest lists {len(stand_ins)} such series."
         )
     years = ", years {}-{}".format(*manifest["years"]) if manifest["years"] else ""
     at = manifest["release"] or f"revision {manifest['revision']}"
-    show.say(
-        f"Wrote {manifest['contract']} at {at}{years}: {len(result.files)} files in {result.files[-1].parent}."
-    )
+    files = f"{len(result.files)} files in {result.files[-1].parent}"
+    show.say(f"Wrote {manifest['contract']} at {at}{years}: {files}.")
 
 
 @command

@@ -47,8 +47,9 @@ def _show_log(result: dict[str, Any]) -> None:
     for row in result["revisions"].iter_rows(named=True):
         released = f"  [release {', '.join(row['releases'])}]" if row["releases"] else ""
         show.say(
-            f"{row['revision']}  {row['created_at']:%Y-%m-%d %H:%M} UTC  {show.text_of(row['author'])}"
-            f"  {row['action']}, {show.count(row['cells'], 'value')}{released}"
+            f"{row['revision']}  {row['created_at']:%Y-%m-%d %H:%M} UTC"
+            f"  {show.text_of(row['author'])}  {row['action']},"
+            f" {show.count(row['cells'], 'value')}{released}"
         )
         files, seeds = row["files"], row["reconstruction_seeds"]
         more = f" and {len(files) - _MOST_FILES} more" if len(files) > _MOST_FILES else ""

@@ -88,9 +88,8 @@ def check(
             if result.against_warehouse
             else f"alone (there is no {target.path})"
         )
-        show.say(
-            f"Checked {show.count(result.observations, 'value')} {how}: {show.tally(result.findings)}."
-        )
+        values = show.count(result.observations, "value")
+        show.say(f"Checked {values} {how}: {show.tally(result.findings)}.")
         if annotate:
             show.say(f"Wrote {annotate}")
 
@@ -122,10 +121,8 @@ def load(
         message=message, author=author,
     )  # fmt: skip
     if not existed:
-        show.say(
-            f"There was no {target.path}, so this {'would start' if dry_run else 'started'} a new warehouse.",
-            err=True,
-        )
+        verb = "would start" if dry_run else "started"
+        show.say(f"There was no {target.path}, so this {verb} a new warehouse.", err=True)
     finish(result, json, _show_load)
 
 
@@ -169,8 +166,8 @@ def declare(
 def _show_corrections(result: Any) -> None:
     if result.corrections_applied or result.corrections_skipped:
         show.say(
-            f"Corrections: {result.corrections_applied} applied, {result.corrections_skipped} skipped"
-            " because their files are not in this load."
+            f"Corrections: {result.corrections_applied} applied, {result.corrections_skipped}"
+            " skipped because their files are not in this load."
         )
 
 

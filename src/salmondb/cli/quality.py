@@ -48,16 +48,15 @@ def _show_audit(result: Any) -> None:
             show.say(f"Not evaluated: {outcome.check}. {outcome.reason}")
     for model in result.readiness:
         years = f", complete for {model.first_year}-{model.last_year}" if model.first_year else ""
-        show.say(
-            f"{model.model}: {'ready' if model.ready else 'NOT READY'}{years}. {' '.join(model.problems)}"
-        )
+        verdict = "ready" if model.ready else "NOT READY"
+        show.say(" ".join((f"{model.model}: {verdict}{years}.", *model.problems)))
     statuses = Counter(outcome.status for outcome in result.outcomes)
     checks = ", ".join(
         f"{statuses[status]} {status}" for status in ("passed", "failed", "not evaluated")
     )
     show.say(
-        f"Revision {result.revision}: {show.tally(result.findings)}, {len(result.accepted)} accepted."
-        f" Checks: {checks}."
+        f"Revision {result.revision}: {show.tally(result.findings)},"
+        f" {len(result.accepted)} accepted. Checks: {checks}."
     )
 
 
@@ -127,9 +126,8 @@ def explain(
 def _show_explanation(result: Any) -> None:
     labels = " ".join(map(str, result.labels.values()))
     stale = ", STALE: its inputs have changed since" if result.stale else ""
-    show.say(
-        f"{result.name} {labels} = {show.text_of(result.value) or 'no value'} ({result.basis}{stale})"
-    )
+    value = show.text_of(result.value) or "no value"
+    show.say(f"{result.name} {labels} = {value} ({result.basis}{stale})")
     show.say(f"  {result.formula}")
     if not result.estimates.is_empty():
         show.say("\nFrom these estimates, nearest first:")
@@ -137,9 +135,8 @@ def _show_explanation(result: Any) -> None:
         labels = " ".join(
             str(step[name]) for name in ("quantity", "area", "age", "year") if step[name]
         )
-        show.say(
-            f"{labels}: mean {step['mean']:.7g}, SD {step['sd']:.4g} ({step['basis']})\n  {step['formula']}"
-        )
+        show.say(f"{labels}: mean {step['mean']:.7g}, SD {step['sd']:.4g} ({step['basis']})")
+        show.say(f"  {step['formula']}")
     if result.estimates.height > _MOST_STEPS:
         show.say(f"... and {result.estimates.height - _MOST_STEPS} more; --json gives all.")
     if not result.inputs.is_empty():
