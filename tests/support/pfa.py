@@ -1,10 +1,54 @@
 """The PFA models run forwards, as their publications write them, to simulate their arrays."""
 
 import numpy as np
+import pytensor
 import xarray as xr
+from pytensor.compile import Mode
+from scipy import stats
 from scipy.special import expit
 
 from salmondb.schemas.contracts import NAC_PFA_2021, NEAC_PFA_2015
+
+PYTHON = Mode("py", "fast_compile")  # quick to build, and needs no compiler
+
+
+def evaluator(model, names):
+    """A point's log density, before the transforms' Jacobians, and its named variables."""
+    outputs = model.replace_rvs_by_values([model[name] for name in names])
+    function = model.compile_fn(
+        [*outputs, *model.logp(jacobian=False, sum=False)],
+        inputs=model.value_vars,
+        on_unused_input="ignore",
+        mode=PYTHON,
+    )
+
+    def evaluate(point):
+        values = function(point)
+        return sum(map(np.sum, values[len(names) :])), dict(zip(names, values, strict=False))
+
+    return evaluate
+
+
+def random_points(model, count):
+    rng = np.random.default_rng(0)
+    with pytensor.config.change_flags(mode=PYTHON):
+        shapes = {name: value.shape for name, value in model.initial_point().items()}
+    return [{name: rng.normal(size=shape) for name, shape in shapes.items()} for _ in range(count)]
+
+
+def log_determinant(function, point, step=1e-6):
+    """Of a function's Jacobian matrix, by central differences."""
+    nudges = step * np.eye(point.size)
+    columns = [(function(point + h) - function(point - h)) / (2 * step) for h in nudges]
+    return np.linalg.slogdet(columns).logabsdet
+
+
+def noisy_walk_density(series, precision, noise):
+    """With a flat prior on the first year, only the yearly changes have a density."""
+    changes = np.diff(np.eye(len(series)), axis=0)
+    covariance = np.kron(np.eye(len(changes)), np.linalg.inv(precision))
+    covariance += noise * np.kron(changes @ changes.T, np.eye(len(precision)))
+    return stats.multivariate_normal.logpdf((changes @ series).ravel(), cov=covariance)
 
 
 def filled(contract, first, last, values):
