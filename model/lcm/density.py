@@ -16,11 +16,13 @@ from scipy.special import digamma, polygamma
 
 from salmondb.model.lcm.structure import (
     GREENLAND,
+    HIGH_SURVIVAL,
     HOMEWATER,
     MATURING,
     NON_MATURING,
     OLDER,
     PRIOR_YEARS,
+    UNSEEN_COHORTS,
     Fishery,
     Floats,
     Inputs,
@@ -31,7 +33,6 @@ from salmondb.model.lcm.structure import (
 
 Tensor = Any
 
-HIGH_SURVIVAL = 0.9  # above this the logit goes on in a straight line, under a penalty
 PENALTY_SD = 0.1
 SHARPNESS = 10  # of the bend that keeps a homewater catch below the fish present
 
@@ -89,8 +90,8 @@ def _spawners(inputs: Inputs, returns: Tensor, log_returns: Tensor) -> Tensor:
     # The first year's own delayed fish stand in for those of the year before.
     waited = pt.concatenate([waiting[:, :1], waiting[:, :-1]], axis=1)
     waited -= _occasional_catch(inputs, "delayed_catch", waited)
-    stocked = np.array([0, 1])[:, None, None] * inputs["Stocking_2SW"]
-    return inputs["theta{}_surv"] * (escaped - waiting + waited) + stocked
+    pm.Deterministic("last_waiting", waiting[:, -1])
+    return inputs["theta{}_surv"] * (escaped - waiting + waited) + inputs.stocked()
 
 
 def _occasional_catch(inputs: Inputs, name: str, fish: Tensor) -> Tensor:
@@ -118,15 +119,15 @@ def _river_rate(name: str, log_fish: Tensor, mu: Floats, sd: Floats) -> Tensor:
 
 
 def _smolts(inputs: Inputs, eggs: Tensor) -> Tensor:
-    """Smolts in the year before each PFA year. The last three years' eggs give none in time."""
+    """Smolts in the year before each PFA year."""
     startup, years = inputs.startup_years, len(inputs.years)
-    weights = inputs.smolt_age_weights()[:, :-3]
+    weights = inputs.smolt_age_weights()[:, :-UNSEEN_COHORTS]
     # Only the product of start-up eggs and their survival matters, so one variable serves both.
     variance = np.zeros(weights.shape[1:]) + log_sd(inputs["CV_theta1"]) ** 2
     variance[:startup] += log_sd(inputs["CV_N1_pr"]) ** 2
     noise = pt.exp(np.sqrt(variance) * pm.Normal("cohort_z", shape=variance.shape) - variance / 2)
-    laid = pt.concatenate([np.tile(np.exp(inputs["mu_N1_pr"]), (startup, 1)), eggs[:-3]])
-    cohort = pm.Deterministic("cohort", laid * inputs.with_startup("E_theta1")[:-3] * noise)
+    laid = pt.concatenate([np.tile(np.exp(inputs["mu_N1_pr"]), (startup, 1)), eggs])
+    cohort = (laid * inputs.with_startup("E_theta1"))[:-UNSEEN_COHORTS] * noise
 
     # Dirichlet shares, as gamma variables over their sum.
     z = pm.Flat("smolt_ages_z", shape=weights.shape)
@@ -134,6 +135,7 @@ def _smolts(inputs: Inputs, eggs: Tensor) -> Tensor:
     gamma = pt.exp(log_gamma)
     pm.Potential("smolt_ages_prior", (weights * log_gamma - gamma).sum())
     by_age = pm.Deterministic("smolts_by_age", gamma * (cohort / gamma.sum(axis=0)))
+    pm.Deterministic("last_cohorts", by_age[:, UNSEEN_COHORTS - inputs.smolt_ages - 2 :])
     # Smolts of age k in year t come from eggs laid in t - 1 - k.
     firsts = [startup - 2 - age for age in range(1, inputs.smolt_ages + 1)]
     return sum(by_age[k, first : first + years] for k, first in enumerate(firsts))

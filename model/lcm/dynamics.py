@@ -49,7 +49,7 @@ class Biology:
         yearly = (
             inputs["theta{}_delSp"],
             inputs["theta{}_surv"],
-            np.array([0, 1])[:, None, None] * inputs["Stocking_2SW"],
+            inputs.stocked(),
             inputs.eggs_per_spawner(),
             inputs["E_theta1"],
             inputs.smolt_age_weights()[:, inputs.startup_years :],
@@ -76,17 +76,19 @@ def step(
         year[catch] = np.minimum(harvest(catch, fish), fish)
         return fish - year[catch]
 
-    year["pfa"] = pfa = stock.smolts[:, 0] * chance.survival
-    grilse = travel(inputs, MATURING, pfa * chance.maturing, harvest, year)
-    older = travel(inputs, NON_MATURING, pfa * (1 - chance.maturing), harvest, year)
+    year["smolts"] = stock.smolts[:, 0]  # last year's
+    year["pfa"] = year["smolts"] * chance.survival
+    year["maturing"] = year["pfa"] * chance.maturing
+    grilse = travel(inputs, MATURING, year["maturing"], harvest, year)
+    older = travel(inputs, NON_MATURING, year["pfa"] - year["maturing"], harvest, year)
     year["returns"] = np.stack([grilse, travel(inputs, OLDER, stock.older, harvest, year)], axis=1)
 
     escaped = take("extra_catch", take("homewater_catch", year["returns"]))
     waiting = biology.delayed * escaped
     waited = take("delayed_catch", waiting if stock.waiting is None else stock.waiting)
     year["spawners"] = biology.river_survival * (escaped - waiting + waited) + biology.stocked
-    year["eggs"] = year["spawners"] * biology.eggs_per_spawner
-    cohort = year["eggs"].sum(axis=1, keepdims=True) * chance.smolts_per_egg
+    year["eggs"] = (year["spawners"] * biology.eggs_per_spawner).sum(axis=1)
+    cohort = year["eggs"][:, None] * chance.smolts_per_egg
     return Stock(add_cohort(stock.smolts, cohort), older, waiting), year
 
 
@@ -128,15 +130,16 @@ def lognormal_noise(rng: np.random.Generator, cv: Floats, shape: tuple[int, ...]
 
 
 def draw_smolts_per_egg(
-    rng: np.random.Generator, inputs: Inputs, survival: Floats, weights: Floats, draws: int
+    rng: np.random.Generator, inputs: Inputs, biology: Biology, draws: int
 ) -> Floats:
+    weights = biology.smolt_age_weights
     gamma = rng.gamma(weights, size=(draws, *weights.shape))
     noise = lognormal_noise(rng, inputs["CV_theta1"], (draws, 1, len(inputs.units)))
-    return survival * noise * gamma / gamma.sum(axis=1, keepdims=True)
+    return biology.egg_survival * noise * gamma / gamma.sum(axis=1, keepdims=True)
 
 
 def fixed_catches(catches: Mapping[Fishery | str, Floats]) -> Harvest:
-    """Take these numbers of fish, and no others. A fishery without origins takes units pro rata."""
+    """Take these numbers of fish and no others. A fishery without origins takes pro rata."""
 
     def harvest(catch: Fishery | str, fish: Floats) -> Floats:
         wanted = catches.get(catch, np.zeros(()))

@@ -37,8 +37,7 @@ def simulate(
         return fish * 0.1 * inputs.fished(catch)[:, year]
 
     def smolts_per_egg() -> Floats:
-        weights = biology.smolt_age_weights
-        return dynamics.draw_smolts_per_egg(rng, inputs, biology.egg_survival, weights, 1)
+        return dynamics.draw_smolts_per_egg(rng, inputs, biology, 1)
 
     biology = dynamics.Biology.of(inputs, slice(None))
     startup = [

@@ -14,6 +14,9 @@ Floats = NDArray[np.float64]
 
 PRIOR_YEARS = 5  # the random walks start after these
 FEWEST_YEARS = PRIOR_YEARS + 3
+UNSEEN_COHORTS = 3  # the last years' eggs give no PFA within the data
+HIGH_SURVIVAL = 0.9  # above this the logit goes on in a straight line, under a penalty
+SEA_AGES = ("1SW", "MSW")  # the contract calls the older fish 2SW, whatever their ages
 
 # Arrays of the contract that do not enter the model's density, and why.
 UNUSED = {
@@ -27,7 +30,7 @@ UNUSED = {
 
 @dataclass(frozen=True)
 class Fishery:
-    """A sea catch. With origin shares each unit has its own harvest rate; without, they share one."""
+    """A sea catch. With origin shares each unit has its own harvest rate; without, one serves."""
 
     stem: str  # its arrays are log_<stem>_mu and log_<stem>_sd
     title: str
@@ -109,6 +112,9 @@ class Inputs:
     def eggs_per_spawner(self) -> Floats:
         return self["eggs"] * self["prop_female"]
 
+    def stocked(self) -> Floats:
+        return np.array([0, 1])[:, None, None] * self["Stocking_2SW"]
+
     def smolt_age_weights(self) -> Floats:
         """The Dirichlet parameters of each spawning year's smolt ages."""
         return self["N_Sample_sm"] * self.with_startup("p_smolt") + 1
@@ -164,11 +170,11 @@ def checked(arrays: xr.Dataset) -> Inputs:
         inputs.units[0] != "LB" or not 1 < inputs.nac < len(inputs.units) - 1
     ):
         raise SalmonError(
-            "The stock units must be Labrador, at least one other in NAC, then at least two in NEAC."
+            "The stock units must be Labrador, at least one more in NAC, then at least two in NEAC."
         )
     for name in needed:
         _require(np.isfinite(arrays[name]), name, "has no value")
-        if name.startswith("p_C") or name.startswith("E_theta1"):
+        if name.startswith(("p_C", "E_theta1")):
             _require(arrays[name] > 0, name, "must be above zero")
     for catch, stem in HOMEWATER.items():
         for stage, fished in zip((6, 9), inputs.fished(catch), strict=True):

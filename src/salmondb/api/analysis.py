@@ -158,10 +158,18 @@ class Analysis(Arrays):
         return replace(result, folder=Path(out))
 
     def compare(
-        self, first: Folders, second: Folders, out: PathLike, *, allow_unconverged: bool = False
+        self,
+        first: Folders,
+        second: Folders,
+        out: PathLike,
+        *,
+        homewater: str | None = None,
+        limits: str | None = None,
+        allow_unconverged: bool = False,
     ) -> "Comparison":
         """Set two fits and their advice side by side. A side may hold both PFA models' fits."""
         from salmondb.analysis.compare import compare
 
         sides = _paths(first), _paths(second)
-        return compare(self, *sides, Path(out), allow_unconverged=allow_unconverged)
+        choices = {"homewater": homewater, "limits": limits}
+        return compare(self, *sides, Path(out), **choices, allow_unconverged=allow_unconverged)

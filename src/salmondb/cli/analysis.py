@@ -27,6 +27,9 @@ Seed = Annotated[int, option(f"Default: {SEED}.", "N")]
 Chains = Annotated[int | None, option("Default: the model's own.", "N")]
 Tune = Annotated[int | None, option("Tuning steps per chain. Default: the model's own.", "N")]
 Draws = Annotated[int | None, option("Draws per chain. Default: the model's own.", "N")]
+Homewater = Annotated[
+    str | None, option("For lcm: catches by sharing (default), or at their five-year mean.", "RULE")
+]
 Unconverged = Annotated[
     bool, option("Use a fit that has not converged.", None, "--allow-unconverged")
 ]
@@ -147,10 +150,7 @@ def advise(
     ] = None,
     faroes_share: Annotated[float | None, option("Likewise for --share.", "P")] = None,
     faroes_risk_level: Annotated[float | None, option("Likewise for --risk-level.", "P")] = None,
-    homewater: Annotated[
-        str | None,
-        option("For lcm: catches by sharing (default), or at their five-year mean.", "RULE"),
-    ] = None,
+    homewater: Homewater = None,
     limits: Annotated[str | None, option("For lcm: eggs (default) or sea-age.", "KIND")] = None,
     allow_unconverged: Unconverged = False,
     at: Annotated[
@@ -228,13 +228,22 @@ def compare(
     first: Annotated[str, argument("A fit's folder, or both PFA models' joined by a comma.")],
     second: Annotated[str, argument("The other fit or fits.")],
     out: Out,
+    homewater: Homewater = None,
+    limits: Annotated[
+        str | None, option("For lcm: eggs, or sea-age (the default beside PFA models).", "KIND")
+    ] = None,
     allow_unconverged: Unconverged = False,
     db: Db = None,
     json: Json = False,
 ) -> None:
     """Set two fits and their advice side by side."""
     result = warehouse(db).compare(
-        _side(first), _side(second), out, allow_unconverged=allow_unconverged
+        _side(first),
+        _side(second),
+        out,
+        homewater=homewater,
+        limits=limits,
+        allow_unconverged=allow_unconverged,
     )
     finish(result, json, _show_comparison)
 
