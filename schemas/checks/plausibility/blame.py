@@ -132,7 +132,9 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     mendable = [clue for clue in exact if clue.broken]
 
     # The implied values first, so that they win a tie.
-    implied = [clue.usual for clue in mendable] + [c.usual for c in loose if c.broken]
+    implied = [clue.usual for clue in mendable] + [
+        float(f"{clue.usual:.3g}") for clue in loose if clue.broken
+    ]
     implied += [end for clue in mendable for end in (clue.low + step / 2, clue.high - step / 2)]
     candidates = {round(round(v / step) * step, 9): 0.0 for v in implied if math.isfinite(v)}
     if narrow := [clue for clue in mendable if clue.high - clue.low < 30 * step]:
@@ -140,7 +142,10 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
             if any(clue.allows(slip) for clue in narrow):
                 candidates[slip] = ONE_SLIP
     if not variable.unit.startswith("log"):
-        candidates |= {round(value * factor, 9): ONE_SLIP / 2 for factor in FACTORS}
+        for factor in FACTORS:
+            printable = math.isclose(value * factor / step, round(value * factor / step))
+            if printable and _is_unit_slip(value, factor, mendable, loose):
+                candidates[round(value * factor, 9)] = ONE_SLIP
 
     def support(candidate: float) -> float:
         kept = sum(clue.allows(candidate) for clue in exact)
@@ -165,6 +170,14 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     score = scores[best] - support(value) - closeness(value) + NEWLY_CHANGED * panel.changed[spot]
     suggests = any(math.isfinite(clue.usual) for clue in mended)
     return Verdict(spot, best if suggests else None, mended, score)
+
+
+def _is_unit_slip(value: float, factor: float, exact: list[Clue], loose: list[Clue]) -> bool:
+    """Whether the factor brings the value to what is usual, and not merely within limits."""
+    if any(clue.allows(value * factor) for clue in exact if math.isfinite(clue.usual)):
+        return True
+    near = 1.6 if factor in (10, 0.1) else 3
+    return any(c.broken and c.usual / near < value * factor < c.usual * near for c in loose)
 
 
 def _undeniable(clue: Clue, value: float) -> bool:

@@ -9,12 +9,15 @@ from salmondb.schemas.checks.plausibility import units
 from salmondb.schemas.checks.plausibility.blame import Clue, Verdict, verdicts
 from salmondb.schemas.checks.plausibility.panel import Panel, Spot
 from salmondb.schemas.checks.plausibility.regularities import CHECKS, learn
+from salmondb.schemas.checks.plausibility.relations import stock_of
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.wording import Cell, address, listed, mention, name, shown, subject
+from salmondb.schemas.checks.wording import Cell, address, listed, mention, number, shown, subject
 from salmondb.schemas.findings import Check
 
 MANY_CELLS, MANY_YEARS = 4, 8  # so many doubts in one row, or in one series, may be one fault
-_REMEDY = "Check it against its source; if it is right, accept the warning."
+_REMEDY = "Check it against its source. If it is right, the steward can accept it."
+# What a real good or bad year would break, in several columns at once.
+_OF_THE_YEAR = ("level", "usual ratio", "constant", "equal")
 
 
 def single_cells(review: Review) -> None:
@@ -28,11 +31,26 @@ def single_cells(review: Review) -> None:
         if not panel.incoming[verdict.spot]:
             _warn_of_stored(review, verdict)
     incoming = [verdict for verdict in found if panel.incoming[verdict.spot]]
-    for verdict in _odd_series(review, _odd_rows(review, incoming)):
+    singles = _odd_series(review, _odd_rows(review, incoming))
+    for group in grouped(singles, lambda verdict: _event(panel, verdict)):
+        verdict = max(group, key=lambda verdict: panel.changed[verdict.spot])
         check, message = _describe(panel, verdict)
+        if others := [other.spot for other in group if other is not verdict]:
+            message += f" The same holds for {review.names(others)}."
         review.warn(check, verdict.spot, f"{message} {_REMEDY}", verdict.expected)
     for verdict in found:
         panel.value[verdict.spot] = np.nan
+
+
+def _event(panel: Panel, verdict: Verdict) -> tuple:
+    """What doubts share when they are one rise or fall of the same fish or rate."""
+    if verdict.expected is None or any(
+        c.regularity.kind not in _OF_THE_YEAR for c in verdict.clues
+    ):
+        return verdict.spot
+    row, column = verdict.spot
+    stock = stock_of(panel.series[row])._replace(age=None)
+    return stock, column, verdict.expected > panel.value[verdict.spot]
 
 
 def _odd_rows(review: Review, found: list[Verdict]) -> list[Verdict]:
@@ -56,18 +74,25 @@ def _odd_rows(review: Review, found: list[Verdict]) -> list[Verdict]:
 
 
 def _odd_series(review: Review, found: list[Verdict]) -> list[Verdict]:
-    """Warn once of a relation that fails in most years, and return the other verdicts."""
+    """Warn once of a relation that fails in many years, and return the other verdicts."""
     panel, rest = review.panel, []
     for group in grouped(found, lambda v: (id(_clearest(v)[0].regularity), _clearest(v)[0].at[0])):
         clue = _clearest(group[0])[0]
-        if len(group) < max(MANY_YEARS, 0.5 * clue.regularity.tested[clue.at[0]].sum()):
-            rest += group
+        most = len(group) >= max(MANY_YEARS, 0.5 * clue.regularity.tested[clue.at[0]].sum())
+        if not most:
+            # Years where nothing else is amiss, such as stocked ones, are one matter.
+            habit = [v for v in group if {c.regularity.kind for c in v.clues} == {"order"}]
+            habit = habit if len(habit) >= MANY_CELLS else []
+            rest += [verdict for verdict in group if not any(verdict is v for v in habit)]
+            group = habit
+        if not group:
             continue
-        first = max(group, key=lambda verdict: (panel.changed[verdict.spot], verdict.spot[1]))
-        check, message = _describe(panel, first)
+        last = max(group, key=lambda verdict: (panel.changed[verdict.spot], verdict.spot[1]))
+        check, message = _describe(panel, last)
         years = panel.span(verdict.spot[1] for verdict in group)
-        message += f" The same holds for {years}. See whether the columns have the right headings."
-        review.warn(check, first.spot, message, first.expected)
+        remedy = "See whether the columns have the right headings." if most else _REMEDY
+        message += f" The same holds for {years}. {remedy}"
+        review.warn(check, last.spot, message, last.expected)
     return rest
 
 
@@ -102,7 +127,9 @@ def _describe(panel: Panel, verdict: Verdict, seen_from: Cell | None = None) -> 
         text += f", where {'' if exact else 'about '}{shown(cell, expected)} would fit"
         if factor and expected:
             check = declared.UNIT_SLIP
-            text += f": it looks like {units.cause(cell, panel.variables[verdict.spot[0]].unit, factor)}"
+            text += (
+                f": it may be {units.cause(cell, panel.variables[verdict.spot[0]].unit, factor)}"
+            )
     # One sentence for each pair of series, and at most three.
     clues = [group[0] for group in grouped(clues, lambda clue: clue.rows)][:3]
     sentences = [text, *(_sentence(panel, verdict.spot, clue, seen_from or cell) for clue in clues)]
@@ -128,22 +155,29 @@ def _sentence(panel: Panel, spot: Spot, clue: Clue, seen_from: Cell) -> str:
             f"Returns less spawners is {shown(cell, low - least)} at the minimum and"
             f" {shown(cell, most - high)} at the maximum, but the two agree in other years"
         )
-    top, bottom = (
-        " + ".join(
-            name(cell) if r == row else mention(panel.cell((r, column)), seen_from) for r in rows
+    on_top = row in clue.pair.top
+    own, other = (
+        " + ".join("It" if r == row else mention(panel.cell((r, column)), seen_from) for r in rows)
+        for rows in (
+            sorted(clue.pair.top if on_top else clue.pair.bottom, key=lambda r: r != row),
+            clue.pair.bottom if on_top else clue.pair.top,
         )
-        for rows in (clue.pair.top, clue.pair.bottom)
     )
     if kind == "order":
-        return f"{top} should not be above {bottom}"
+        if on_top:
+            return f"It is above {other}, which should include these fish"
+        return f"It is below {other}, which should be a part of it"
     if kind == "total":
-        return f"{top} makes {shown(cell, found.sides.top[clue.at])}, but should equal {bottom}"
+        total = shown(cell, found.sides.top[clue.at])
+        if on_top:
+            return f"{own} makes {total}, but the total is {other}"
+        return f"Its parts, {other}, make {total}"
     if kind == "equal":
-        return f"{top} equals {bottom} in the years around it"
+        return f"In the years around it, it equals {other}"
     ratio, usual = found.sides.top[clue.at] / found.sides.bottom[clue.at], found.usual[clue.at]
-    digits = next((n for n in range(3, 9) if abs(ratio - usual) > 3 * usual * 10.0**-n * 10), 8)
-    where = "that year in the columns like them" if kind == "columns" else "in the years around it"
-    return (
-        f"The ratio of {top} to {bottom} is {ratio:.{digits}g}, but"
-        f" {'' if found.exact else 'about '}{usual:.{digits}g} {where}"
-    )
+    if not on_top:
+        ratio, usual = 1 / ratio, 1 / usual
+    digits = next((n for n in range(3, 9) if abs(ratio - usual) > 30 * usual * 10.0**-n), 8)
+    ratio, usual = (number(float(f"{x:.{digits}g}")) for x in (ratio, usual))
+    where = "in the like columns that year" if kind == "columns" else "in the years around it"
+    return f"It is {ratio} times {other}, against {'' if found.exact else 'about '}{usual} {where}"

@@ -1,5 +1,7 @@
 """Stored values that a load replaces."""
 
+from itertools import chain
+
 import numpy as np
 
 from salmondb.schemas.areas import AREAS
@@ -51,7 +53,7 @@ def rewritten(review: Review) -> None:
         revisions += [spots] if len(spots) > FEW_YEARS else [[spot] for spot in spots]
     for group in grouped(revisions, lambda r: (panel.table[r[0]], panel.series[r[0][0]].variable)):
         many = len({spots[0][0] for spots in group}) > FEW_SERIES
-        for spots in [[spot for spots in group for spot in spots]] if many else group:
+        for spots in [list(chain(*group))] if many else group:
             _warn(review, max(spots, key=size.__getitem__), spots)
 
 

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -43,6 +43,9 @@ FEWEST_YEARS = 6  # from which a series' level and spread are judged
 LEVEL_SDS, LEVEL_FACTOR = 3.5, 1.6  # an outlier is beyond both
 ARRAY_SDS, ARRAY_FACTOR = 6, 4  # for all but inputs, of which we know less
 RATIO_SDS, RATIO_FACTOR = 8, 1.02
+# A steady ratio is known to this share in so many of ten years, and fits in so many.
+_STEADY = ((0.002, 4, 4), (0.01, 6, 6), (0.02, 5, 9))
+NEAR_MISS = 12  # in roundings
 _MODEL_ARRAYS = {array.name for array in LCM_2024.arrays}
 
 
@@ -56,7 +59,7 @@ class Regularity:
     high: np.ndarray
     usual: np.ndarray
     exact: bool = True  # only rounding may move the ratio; else it is a matter of degree
-    rounded: bool = True
+    roundings: np.ndarray | float = 1  # how many times each number may have been rounded
 
     @cached_property
     def tested(self) -> np.ndarray:
@@ -66,16 +69,19 @@ class Regularity:
     def broken(self) -> np.ndarray:
         return self.tested & (np.minimum(*self.margins(...)) < 0)
 
-    def margins(self, at: object) -> tuple[np.ndarray, np.ndarray]:
+    def margins(self, at: Any) -> tuple[np.ndarray, np.ndarray]:
         """How far the top is above its least and below its most, allowing for rounding."""
-        sides, low, high = self.sides, self.low[at], self.high[at]  # type: ignore[index]
-        top, bottom = sides.top[at], sides.bottom[at]  # type: ignore[index]
+        sides, low, high = self.sides, self.low[at], self.high[at]
+        top, bottom = sides.top[at], sides.bottom[at]
         # Rounding moves a number by less than half a unit, never by quite that much each time.
-        share = 0.999 * self.rounded
-        loose_top = share * sides.top_rounding[at] + SLACK * np.abs(top)  # type: ignore[index]
-        loose_bottom = share * sides.bottom_rounding[at]  # type: ignore[index]
+        share = 0.999 * np.broadcast_to(self.roundings, self.low.shape)[at]
+        loose_top = share * sides.top_rounding[at] + SLACK * np.abs(top)
+        loose_bottom = share * sides.bottom_rounding[at]
         least = np.where(np.isinf(low), low, low * (bottom - loose_bottom))
         return top + loose_top - least, high * (bottom + loose_bottom) - top + loose_top
+
+    def only(self, where: np.ndarray) -> "Regularity":
+        return replace(self, low=np.where(where, self.low, np.nan))
 
 
 def learn(panel: Panel) -> list[Regularity]:
@@ -99,16 +105,22 @@ def _order(panel: Panel) -> Regularity:
     return Regularity("order", sides, -np.inf * one, one, np.nan * one)
 
 
-def _same(kind: Kind, sides: Pairs, rounded: bool = True) -> Regularity:
+def _same(kind: Kind, sides: Pairs, roundings: float = 1) -> Regularity:
     one = np.ones(sides.top.shape)
-    return Regularity(kind, sides, one, one, one, rounded=rounded)
+    return Regularity(kind, sides, one, one, one, roundings=roundings)
 
 
-def _only(where: np.ndarray, found: Regularity) -> Regularity:
-    low = np.where(where, found.low, np.nan)
-    return Regularity(
-        found.kind, found.sides, low, found.high, found.usual, found.exact, found.rounded
-    )
+def _allowing_habit(found: Regularity) -> Regularity:
+    """Near misses in two of the years around show how roughly the provider works."""
+    sides = found.sides
+    rounding = sides.top_rounding + found.usual * sides.bottom_rounding
+    miss = np.where(found.broken, -np.minimum(*found.margins(...)) / rounding + found.roundings, 0)
+    miss[miss > NEAR_MISS] = 0
+    rough = (miss > 0).sum(axis=1) > 2
+    near = Around(found.tested[rough]).nearest(miss[rough], 12)
+    roundings = np.full(miss.shape, found.roundings, float)
+    roundings[rough] = np.maximum(roundings[rough], 2 * np.sort(np.nan_to_num(near))[..., -2])
+    return replace(found, roundings=roundings)
 
 
 def _where_usual(found: Regularity, telling: np.ndarray | bool = True) -> Regularity:
@@ -116,7 +128,7 @@ def _where_usual(found: Regularity, telling: np.ndarray | bool = True) -> Regula
     around, holds = Around(found.sides.valid & telling), ~found.broken
     adjacent = (around.sides(holds.astype(float), 1) != 0).all(axis=-1)
     nearby = adjacent & around.usually(holds, 6, share=0.8, least=4)
-    return _only(nearby | around.usually(holds, 12, share=0.8, least=8), found)
+    return found.only(nearby | around.usually(holds, 12, share=0.8, least=8))
 
 
 def _equal_removals(panel: Panel) -> Regularity:
@@ -127,13 +139,21 @@ def _equal_removals(panel: Panel) -> Regularity:
     # A few fish look equal at both bounds even where they are a share of each.
     in_most_years = _where_usual(found, telling=returns - spawners > 5)
     in_all_years = (found.broken.sum(axis=1) <= 1) & (found.tested.sum(axis=1) > FEWEST_YEARS)
-    return _only(in_most_years.tested | in_all_years[:, None], found)
+    # Where more were removed than the minimum returned, the minimum spawners stop at zero.
+    floored = (panel.value[[pair.bottom[1] for pair in pairs]] == 0) & (
+        found.sides.top < found.sides.bottom
+    )
+    return _allowing_habit(found.only((in_most_years.tested | in_all_years[:, None]) & ~floored))
 
 
 def _equal_rates(panel: Panel, ratios: Pairs) -> Regularity:
     """Rates that the provider gives alike for two ages or areas."""
-    pairs = [pair for pair in ratios.pairs if panel.variables[pair.top[0]].unit == "proportion"]
-    return _where_usual(_same("equal", Pairs(panel, pairs), rounded=False))
+    pairs = [
+        pair
+        for pair in ratios.pairs
+        if pair.neighbours and panel.variables[pair.top[0]].unit == "proportion"
+    ]
+    return _where_usual(_same("equal", Pairs(panel, pairs), roundings=0))
 
 
 def _alone(panel: Panel, rows: list[int]) -> Pairs:
@@ -148,13 +168,16 @@ def _constant(panel: Panel) -> Regularity:
     adjacent = around.sides(sides.top, 1)
     before, after = adjacent[..., 0], adjacent[..., 1]
     usual = np.where(np.isnan(before), after, before)
-    same = (around.nearest(sides.top, 8) == usual[..., None]).sum(axis=-1)
+    near = around.nearest(sides.top, 8)
+    same = (near == usual[..., None]).sum(axis=-1)
     constant = np.where(np.isnan(before + after), same == 8, (before == after) & (same >= 4))
+    # A series may go back and forth between two values, as with and without a fishery.
+    constant &= (sides.top == usual) | ((near == sides.top[..., None]).sum(axis=-1) < 2)
     # Small counts repeat by chance, and a fishery may close or reopen.
     counts = np.array([panel.variables[row].unit in ("fish", "t") for row in rows])[:, None]
     constant &= ~counts.astype(bool) | (usual > 20 * sides.top_rounding) & (same >= 6)
     usual = np.where(constant, usual, np.nan)
-    return Regularity("constant", sides, usual, usual, usual, rounded=False)
+    return Regularity("constant", sides, usual, usual, usual, roundings=0)
 
 
 def _steady_ratios(sides: Pairs) -> Iterator[Regularity]:
@@ -173,12 +196,15 @@ def _over_years(sides: Pairs, low: np.ndarray, high: np.ndarray) -> Regularity:
     shared = Consensus.of(near_low, near_high)
     blur = np.where(shared.agree, near_high / near_low - 1, np.inf)
     # The more rounding blurs a ratio, the more years must share it to rule out chance.
-    steady = ((blur < 0.002).sum(axis=-1) >= 4) | (
-        ((blur < 0.02).sum(axis=-1) >= 5) & (shared.agree.sum(axis=-1) >= 9)
-    )
-    apart = (around.sides(low, 1) > shared.high[..., None]) | (
-        around.sides(high, 1) < shared.low[..., None]
-    )
+    steady = np.zeros(low.shape, bool)
+    for most_blur, sharp_years, all_years in _STEADY:
+        steady |= ((blur < most_blur).sum(axis=-1) >= sharp_years) & (
+            shared.agree.sum(axis=-1) >= all_years
+        )
+    # Where an adjacent year differs too, the ratio has changed for good.
+    next_low, next_high = around.sides(low, 1), around.sides(high, 1)
+    gap = np.maximum(next_low - shared.high[..., None], shared.low[..., None] - next_high)
+    apart = gap > 2 * (next_high - next_low)
     # Two columns that never move have a steady ratio, but that is no further evidence.
     tops = around.nearest(sides.top, 10)
     moves = (tops != tops[..., :1]) & shared.agree
@@ -210,7 +236,12 @@ def _across_columns(sides: Pairs, low: np.ndarray, high: np.ndarray) -> Iterator
 
 def _ratio(kind: Kind, sides: Pairs, shared: Consensus, where: np.ndarray) -> Regularity:
     low = np.where(where, shared.low, np.nan)
-    return Regularity(kind, sides, low, shared.high, (low + shared.high) / 2)
+    # Where few fish are removed, spawners are a steady share of returns by chance.
+    derived = np.array([pair.removals for pair in sides.pairs], bool)[:, None]
+    low[derived & ((1 - shared.high) * sides.bottom < 50 * sides.bottom_rounding)] = np.nan
+    # Each side may be a sum of rounded numbers, or worked out from one.
+    usual = (low + shared.high) / 2
+    return _allowing_habit(Regularity(kind, sides, low, shared.high, usual, roundings=3))
 
 
 def _usual_ratio(sides: Pairs) -> Regularity:
@@ -257,8 +288,11 @@ def _level(panel: Panel) -> Regularity:
     low, high, usual = (
         np.where(linear, x, np.exp(x)) for x in (*level.limits(reach), level.centre)
     )
+    # Next to a year without fish, a fishery is opening or closing, and any small number fits.
+    adjacent = Around(sides.valid).sides(sides.top, 2)
+    low = np.where(~linear & (adjacent[..., 1:3] == 0).any(axis=-1), 0, low)
     # A zero is judged only between years that all have plenty.
     lone_zero = (sides.top == 0) & ~linear & (low > 10 * sides.top_rounding)
-    lone_zero &= (Around(sides.valid).sides(sides.top, 2) > 0).all(axis=-1)
+    lone_zero &= (adjacent > 0).all(axis=-1)
     judged = (around.valid | lone_zero) & (around.count >= FEWEST_YEARS) & (reach > 0)
     return Regularity("level", sides, np.where(judged, low, np.nan), high, usual, exact=False)

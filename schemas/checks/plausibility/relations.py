@@ -36,6 +36,7 @@ class Pair:
     bottom: tuple[int, ...]
     groups: tuple[tuple, ...] = ()  # pairs in one group may share a ratio in each year
     neighbours: bool = False  # two areas or ages, rather than two views of the same fish
+    removals: bool = False  # the top is what fishing leaves of the bottom
 
 
 class Pairs:
@@ -59,6 +60,13 @@ def _inputs(panel: Panel) -> Iterator[tuple[int, Series]]:
     return ((row, s) for row, s in enumerate(panel.series) if s.variable in INPUTS)
 
 
+def stock_of(series: Series) -> Series:
+    """What the bounds, returns and spawners of the same fish have in common."""
+    variable = "returns" if series.variable == "spawners" else series.variable
+    age = "large" if series.age == "2SW" else series.age
+    return series._replace(variable=variable, age=age, bound=None)
+
+
 def ratios(panel: Panel) -> list[Pair]:
     """Series that differ in one thing: bound, age, variable or area."""
     pairs = []
@@ -69,15 +77,17 @@ def ratios(panel: Panel) -> list[Pair]:
         if s.bound == "max" and (other := panel.find(s, bound="min")) is not None:
             pairs.append(Pair((row,), (other,), (("bound", *across),)))
         if s.age in _YOUNGER and (other := panel.find(s, age=_YOUNGER[s.age])) is not None:
-            groups = (("age", *across), ("age", s.area, s.age, s.category))
+            groups: tuple = (("age", *across), ("age", s.area, s.age, s.category))
             pairs.append(Pair((row,), (other,), groups, neighbours=s.age != "2SW"))
         source = _DERIVED_FROM.get(s.variable)
         if source and (other := panel.find(s, variable=source)) is not None:
-            pairs.append(Pair((row,), (other,), (("variable", *across),)))
+            groups = (("variable", *across),)
+            pairs.append(Pair((row,), (other,), groups, removals=source == "returns"))
         weight = panel.find(s, variable="reported_harvest_t", age=None)
         if s.variable == "declared_catch" and weight is not None:
             pairs.append(Pair((row,), (weight,)))
-        siblings[s._replace(area=AREAS[s.area].parent or s.area)].append(row)
+        if (parent := AREAS[s.area].parent) and AREAS[parent].kind not in ("complex", "region"):
+            siblings[s._replace(area=parent)].append(row)
     place = {code: at for at, code in enumerate(AREAS)}
     for rows in siblings.values():
         rows.sort(key=lambda row: place[panel.series[row].area])

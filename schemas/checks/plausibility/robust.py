@@ -110,6 +110,11 @@ class Level(NamedTuple):
         )
 
 
+def across(values: np.ndarray, at: int) -> tuple[float, float]:
+    """The levels of a series without gaps just before a position, and from it on."""
+    return float(np.median(values[max(at - 3, 0) : at])), float(np.median(values[at : at + 3]))
+
+
 def spread(values: np.ndarray, around: Around) -> np.ndarray:
     """Each series' SD about its level, from its yearly changes, which a step barely affects."""
     changes = np.abs(values - around.sides(values, 1)[..., 0])

@@ -4,11 +4,13 @@ import numpy as np
 
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Spot, spots_of
+from salmondb.schemas.checks.plausibility.relations import stock_of
 from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import quantile, same
 from salmondb.schemas.checks.wording import shown, subject
 
 CHANCE = 1e-4  # a repeat that is less likely than this is taken for a copy
+HABIT = 2  # columns that repeat together more often than this are given so on purpose
 _BOUNDS = {"min": "minimum", "max": "maximum"}
 
 
@@ -56,7 +58,11 @@ def copied_rows(review: Review) -> None:
     ):
         row, column = spots[0]
         peers = (areas == areas[row]) & (panel.table[:, column] == panel.table[row, column])
-        odds = np.prod([chance[spot] for spot in spots])
+        # The bounds, returns and spawners of the same fish repeat together.
+        stocks = grouped(spots, lambda spot: stock_of(panel.series[spot[0]]))
+        odds = np.prod([min(chance[spot] for spot in stock) for stock in stocks])
+        if (repeated[[row for row, _ in spots]].all(axis=0)).sum() > HABIT:
+            continue
         if odds < CHANCE and len(spots) >= 0.5 * (peers & varies[:, column]).sum():
             copies += spots
     for spots in grouped(copies, lambda spot: (panel.table[spot], spot[1])):

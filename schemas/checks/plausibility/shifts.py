@@ -98,15 +98,29 @@ def against_partners(review: Review) -> None:
 
     votes: dict[tuple[tuple[int, ...], int], float] = defaultdict(float)
     found = []
-    for late in (1, -1):
-        gains = np.log((np.abs(top - bottom) + blur) / (np.abs(top - _moved(bottom, late)) + blur))
-        best, start, end = _best_run(gains - COST)
+    gains = {
+        late: np.log((np.abs(top - bottom) + blur) / (np.abs(top - _moved(bottom, late)) + blur))
+        for late in (1, -1)
+    }
+    for late in gains:
+        best, start, end = _best_run(gains[late] - COST)
         for at in np.flatnonzero(best > EVIDENCE / 4):
             either = (pairs[at].top, late), (pairs[at].bottom, -late)
             for suspect in either:
                 votes[suspect] += best[at]
-            if best[at] > EVIDENCE and end[at] - start[at] >= 4:
+            needed = EVIDENCE * (1.5 if pairs[at].neighbours else 1)
+            if best[at] > needed and end[at] - start[at] >= 4:
                 found.append((either, range(max(start[at] - 1, 0), end[at])))
+
+    def in_step(rows: tuple[int, ...], late: int, span: range) -> bool:
+        """Whether the series keeps time with a partner in another table."""
+        table = panel.table[:, span[-1]]
+        return any(
+            np.nansum(gains[way][at, span[1:]]) < -EVIDENCE
+            for at, pair in enumerate(pairs)
+            for side, other, way in ((pair.top, pair.bottom, late), (pair.bottom, pair.top, -late))
+            if side == rows and table[other[0]] != table[rows[0]]
+        )
 
     def suspicion(suspect: tuple[tuple[int, ...], int], span: range) -> tuple[bool, bool, float]:
         cells = np.ix_(suspect[0], span)
@@ -114,7 +128,9 @@ def against_partners(review: Review) -> None:
 
     spans: dict[tuple[int, int], set[int]] = defaultdict(set)
     for either, span in found:
-        rows, late = max(either, key=lambda suspect: suspicion(suspect, span))
+        if not (suspects := [suspect for suspect in either if not in_step(*suspect, span)]):
+            continue
+        rows, late = max(suspects, key=lambda suspect: suspicion(suspect, span))
         for row in rows:
             spans[row, late].update(column for column in span if panel.incoming[row, column])
     shifts = [Shift(*which, np.array(sorted(span))) for which, span in spans.items() if span]

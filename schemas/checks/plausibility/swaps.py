@@ -7,7 +7,7 @@ import numpy as np
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Panel
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.plausibility.robust import Around, spread
+from salmondb.schemas.checks.plausibility.robust import Around, across, spread
 from salmondb.schemas.checks.wording import mention, shown, subject
 
 EVIDENCE = 36  # what undoing a swap must gain, in squared SDs of the yearly changes
@@ -87,6 +87,10 @@ def within_series(review: Review) -> None:
     for at in sorted(np.flatnonzero(gain > EVIDENCE), key=lambda at: -gain[at]):
         rows, columns = pairs[at].tolist(), np.flatnonzero(around.valid[at])
         turned = turns[at, columns].cumsum() % 2 == 1
+        mended = np.where(turned, -1, 1) * ratio[at, columns]
+        steps = (across(mended, turn) for turn in np.flatnonzero(turns[at, columns]))
+        if any(abs(after - before) > abs(after + before) / 3 for before, after in steps):
+            continue
         columns = columns[turned if turned.mean() <= 0.5 else ~turned]
         in_one_table = (panel.table[rows[0], columns] == panel.table[rows[1], columns]).all()
         if (

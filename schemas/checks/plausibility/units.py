@@ -5,7 +5,7 @@ import numpy as np
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Spot
 from salmondb.schemas.checks.plausibility.review import Review
-from salmondb.schemas.checks.plausibility.robust import Around, logs, quantile, same
+from salmondb.schemas.checks.plausibility.robust import Around, across, logs, quantile, same
 from salmondb.schemas.checks.wording import Cell, number, shown, subject
 
 FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
@@ -84,6 +84,10 @@ def within_series(review: Review) -> None:
         if np.ptp(level) != 1:
             continue
         low, high = columns[level == level.min()], columns[level == level.max()]
+        mended = values[row, columns] - level * np.log(factor[row, 0])
+        steps = (across(mended, at + 1) for at in np.flatnonzero(np.diff(level)))
+        if any(abs(after - before) > NEAR for before, after in steps):
+            continue  # one odd year, or a wild series, and no change of unit
         if _low_is_wrong(review, row, low, high):
             wrong, right, by = low, high, float(factor[row, 0])
         else:

@@ -1,0 +1,294 @@
+"""How many slips the checks catch, how many warnings they raise, and how long they take.
+
+    python benchmarks/slips.py [--slips 1500] [--seed 1]
+
+Each slip is planted alone in the example's corrected tables. It is caught when a finding that the
+untouched tables do not give names its cell (for a row, any cell of it).
+"""
+
+import argparse
+import csv
+import random
+import statistics
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from salmondb.api.starting import EXAMPLE
+from salmondb.etl.reading import read
+from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
+from salmondb.schemas.catalogue import BUILT_IN
+from salmondb.schemas.checks.plausibility import check_plausibility
+from salmondb.schemas.checks.submission import check_cells, check_rules
+from salmondb.schemas.findings import Finding
+from salmondb.schemas.frames import OBSERVATIONS
+from salmondb.schemas.keys import SERIES
+from salmondb.warehouse.merge import Merged, merge
+
+SIZES = {"under 1%": 1.01, "1-10%": 1.1, "10% to x2": 2, "x2 to x5": 5, "x5 or more": float("inf")}
+Cell = dict
+
+
+def example(folder: str) -> pl.DataFrame:
+    paths = [EXAMPLE / folder]
+    return read(paths, catalogue=BUILT_IN, corrections=EXAMPLE / "corrections.csv").observations
+
+
+def merged(incoming: pl.DataFrame, stored: pl.DataFrame | None = None) -> Merged:
+    return merge(incoming, None if stored is None else stored.with_columns(withdrawn=False))
+
+
+def check(load: Merged) -> list[Finding]:
+    """As `salmondb check` does: a cell with an error gets no warning."""
+    found = check_cells(load.cells, BUILT_IN) + check_rules(load.state, BUILT_IN)
+    faulty = {(f.file, f.cell) for f in found}
+    doubts = check_plausibility(load.state, BUILT_IN)
+    return found + [f for f in doubts if (f.file, f.cell) not in faulty]
+
+
+# Slips of one cell, made in the number as it is printed
+
+
+def changed_digit(text: str, rng: random.Random) -> str:
+    at = rng.choice([at for at, char in enumerate(text) if char.isdigit()])
+    return text[:at] + rng.choice("0123456789".replace(text[at], "")) + text[at + 1 :]
+
+
+def dropped_digit(text: str, rng: random.Random) -> str:
+    at = rng.choice([at for at, char in enumerate(text) if char.isdigit()])
+    return text[:at] + text[at + 1 :] or text
+
+
+def swapped_digits(text: str, rng: random.Random) -> str:
+    places = [at for at in range(len(text) - 1) if text[at : at + 2].isdigit()]
+    if not places:
+        return text
+    at = rng.choice(places)
+    return text[:at] + text[at + 1] + text[at] + text[at + 2 :]
+
+
+def wrong_unit(text: str, rng: random.Random) -> str:
+    return str(float(text) * 10.0 ** rng.choice([-3, -2, -1, 1, 2, 3]))
+
+
+CELL_SLIPS: dict[str, Callable[[str, random.Random], str]] = {
+    "changed digit": changed_digit,
+    "dropped digit": dropped_digit,
+    "swapped digits": swapped_digits,
+    "unit": wrong_unit,
+}
+
+
+# Slips of a row: the new values of a table's cells, by their row in the frame
+
+
+def slid_sideways(table: pl.DataFrame, year: int) -> dict[int, float]:
+    """Each number of the row stands one column to the right."""
+    row = table.filter(pl.col("year") == year)
+    moved = row.select("at", new=(pl.col("value") * pl.col("scale")).shift() / pl.col("scale"))
+    return dict(moved.drop_nulls().rows())
+
+
+def _from_year_before(table: pl.DataFrame, which: pl.Expr) -> dict[int, float]:
+    before = table.select(*SERIES, year=pl.col("year") + 1, new="value")
+    moved = table.filter(which).join(before, on=[*SERIES, "year"], nulls_equal=True)
+    return dict(moved.select("at", "new").rows())
+
+
+ROW_SLIPS: dict[str, Callable[[pl.DataFrame, int], dict[int, float]]] = {
+    "row slid sideways": slid_sideways,
+    "row copied": lambda table, year: _from_year_before(table, pl.col("year") == year),
+    "rows a year late": lambda table, year: _from_year_before(table, pl.col("year") >= year),
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    kind: str
+    tables: str  # NAC or NEAC
+    factor: float  # by which the value changed; for a row, that of its median cell
+    caught: bool
+    findings: int  # new ones, wherever they point
+
+
+class Submission:
+    """One country's or NAC region's observations, in which slips are planted."""
+
+    def __init__(self, cells: pl.DataFrame, tables: str) -> None:
+        self.cells, self.tables = cells.with_row_index("at"), tables
+        self.numbers = self.cells.filter(pl.col("value").is_not_null(), pl.col("year") > 0)
+        self.untouched: dict[int | None, set[tuple]] = {}
+
+    def _findings(self, cells: pl.DataFrame, newest: int | None) -> set[tuple]:
+        cells, stored = cells.drop("at"), None
+        if newest:
+            cells = cells.filter(pl.col("year") <= newest)
+            stored = self.cells.filter(pl.col("year") < newest).drop("at")
+        return {(f.file, f.cell, f.value) for f in check(merged(cells, stored))}
+
+    def plant(self, kind: str, values: dict[int, float], newest: int | None) -> Trial | None:
+        """With `newest`, the earlier years are stored and all come again with that one."""
+        old = self.cells[list(values)]
+        ratios = [values[at] / value for at, value in old.select("at", "value").rows() if value]
+        factors = [max(r, 1 / r) if r else float("inf") for r in ratios if abs(r - 1) > 1e-9]
+        if not factors:
+            return None
+        if newest not in self.untouched:
+            self.untouched[newest] = self._findings(self.cells, newest)
+        spoilt = pl.col("at").replace_strict(values, default="value", return_dtype=pl.Float64)
+        spoilt = pl.when(pl.col("at").is_in(list(values))).then(spoilt).otherwise("value")
+        new = self._findings(self.cells.with_columns(value=spoilt), newest) - self.untouched[newest]
+        caught = bool({found[:2] for found in new} & set(old.select("file", "cell").rows()))
+        return Trial(kind, self.tables, statistics.median(factors), caught, len(new))
+
+
+def submissions() -> Iterator[Submission]:
+    for tables in ("NAC", "NEAC"):
+        cells = example(tables.lower())
+        # The Labrador tables repeat two columns of the sea fisheries'. Keep one copy.
+        cells = cells.unique([*SERIES, "year"], keep="first", maintain_order=True)
+        sender = {area: country_of(reporter_of(area)) for area in cells["area"].unique()}
+        sender = {area: "LB" if code == "NFLB" else code for area, code in sender.items()}
+        for _, part in cells.group_by(pl.col("area").replace(sender), maintain_order=True):
+            yield Submission(part, tables)
+
+
+def trials(parts: list[Submission], count: int, new_year: bool, seed: int) -> Iterator[Trial]:
+    """Every number above zero is as likely to be hit as any other. A fifth of slips are of rows."""
+    rng = random.Random(seed)
+    targets = [
+        (part, cell)
+        for part in parts
+        for cell in part.numbers.filter(pl.col("value") > 0).iter_rows(named=True)
+        if not new_year or cell["year"] >= 2010
+    ]
+    row_slips = [kind for kind in ROW_SLIPS if not (new_year and kind == "rows a year late")]
+    while count:
+        part, cell = rng.choice(targets)
+        if rng.random() < 0.2:
+            kind = rng.choice(row_slips)
+            table = part.numbers.filter(pl.col("file") == cell["file"])
+            values = ROW_SLIPS[kind](table, cell["year"])
+        else:
+            kind = rng.choice(list(CELL_SLIPS))
+            text = CELL_SLIPS[kind](f"{cell['value'] * cell['scale']:.10g}", rng)
+            values = {cell["at"]: float(text) / cell["scale"]}
+        if values and (trial := part.plant(kind, values, cell["year"] if new_year else None)):
+            count -= 1
+            yield trial
+
+
+def share(found: list[Trial]) -> str:
+    return f"{sum(t.caught for t in found) / len(found):.0%} of {len(found)}" if found else "-"
+
+
+def report_slips(title: str, found: list[Trial]) -> None:
+    def size(trial: Trial) -> str:
+        return next((name for name, top in SIZES.items() if trial.factor < top), "x5 or more")
+
+    cells = [t for t in found if t.kind in CELL_SLIPS]
+    groups = {kind: [t for t in cells if t.kind == kind] for kind in CELL_SLIPS}
+    groups |= {f"all cells, {n}": [t for t in cells if t.tables == n] for n in ("NAC", "NEAC")}
+    groups["all cells"] = cells
+    print(f"\n{title}\n\n| Slip | {' | '.join(SIZES)} | x2 or more |\n{'|---' * 7}|")
+    for name, group in groups.items():
+        shares = [share([t for t in group if size(t) == label]) for label in SIZES]
+        print(f"| {name} | {' | '.join(shares)} | {share([t for t in group if t.factor >= 2])} |")
+    print()
+    for kind in ROW_SLIPS:
+        print(f"{kind}: {share([t for t in found if t.kind == kind])}")
+    for name, group in (("cell", cells), ("row", [t for t in found if t.kind in ROW_SLIPS])):
+        counts = [t.findings for t in group if t.caught]
+        print(f"Caught {name} slips with exactly one finding: {counts.count(1)} of {len(counts)}")
+
+
+def report_untouched() -> None:
+    for folder in ("neac", "nac"):
+        cells = example(folder)
+        found = check(merged(cells))
+        counts = ", ".join(f"{n} {c}" for c, n in Counter(f.check for f in found).most_common())
+        print(f"Untouched {folder}/: {len(found)} warnings on {cells.height} cells ({counts})")
+    with (Path(__file__).parent / "wrong-digits.csv").open(encoding="utf-8") as file:
+        wrong = [(int(row["year"]), row["column"]) for row in csv.DictReader(file)]
+    where = {(c["year"], c["column"]): c for c in cells.iter_rows(named=True)}
+    named = {(f.year, f.column) for f in found}
+    ranges = {(f.year, f.area, f.age, f.category) for f in found}
+    in_range = [tuple(where[w][p] for p in ("year", "area", "age", "category")) for w in wrong]
+    print(
+        f"Of {len(wrong)} known wrong digits, {sum(w in named for w in wrong)} are named, and"
+        f" {sum(r in ranges for r in in_range)} at either bound of their returns or spawners"
+    )
+
+
+def array_table(rows: int) -> pl.DataFrame:
+    """Random walks in the shape of the life cycle model's yearly arrays, as SalmoGlob has them."""
+    rng = random.Random(0)
+    arrays = [
+        v for v in BUILT_IN.variables.values() if v.unit.startswith("log") and v.time == "yearly"
+    ]
+    series = [(v.name, area, None) for v in arrays for area in v.areas if v.ages == (None,)]
+    # The built-in arrays are too few for a large table, so indicators make up the rest.
+    series += [("indicator_value", STOCK_UNITS[n % 25], f"river {n}") for n in range(rows // 50)]
+    cells = []
+    for variable, area, category in series[: rows // 50]:
+        level = {"log_C": 6, "log_N": 11}.get(variable[:5], 11) if "_sd" not in variable else 0.2
+        for year in range(1971, 2021):
+            level *= rng.lognormvariate(0, 0.005)
+            cells.append((variable, area, category, year, level, f"G{len(cells) + 2}"))
+    frame = pl.DataFrame(
+        cells,
+        {
+            name: OBSERVATIONS[name]
+            for name in ("variable", "area", "category", "year", "value", "cell")
+        },
+        orient="row",
+    )
+    same = {
+        "basis": "reported",
+        "prefilled": False,
+        "scale": 1.0,
+        "file": "db.csv",
+        "column": "value",
+    }
+    return frame.select(
+        name if name in frame.columns else pl.lit(same.get(name), kind).alias(name)
+        for name, kind in OBSERVATIONS.items()
+    )
+
+
+def report_speed() -> None:
+    stored = pl.concat([example("neac"), example("nac")]).unique([*SERIES, "year"], keep="first")
+    loads = {
+        file: stored.filter(pl.col("file") == file)
+        for file in ("Annual-data-NORWAY-MID.txt", "4vi-newfoundland-returns-sfa3-8.csv")
+    }
+    loads |= {f"{rows:,} rows of arrays": array_table(rows) for rows in (20_000, 100_000, 500_000)}
+    print()
+    for name, cells in loads.items():
+        load, times = merged(cells, stored), []
+        for _ in range(3):
+            start = time.perf_counter()
+            check(load)
+            times.append(time.perf_counter() - start)
+        print(f"All checks, {name}: {statistics.median(times):.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--slips", type=int, default=1500, help="in each of the two settings")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    report_untouched()
+    report_speed()
+    parts = list(submissions()) if options.slips else []
+    for title, new_year in (("First load", False), ("A new year, the past stored", True)):
+        if found := list(trials(parts, options.slips, new_year, options.seed)):
+            report_slips(title, found)
+
+
+if __name__ == "__main__":
+    main()
