@@ -91,7 +91,7 @@ class Quality(Base):
         from salmondb.report.facts import gather
         from salmondb.report.page import render
 
-        facts = gather(self, at=at, against=against, area=area and area_code(area))  # type: ignore[arg-type]
+        facts = gather(self, at=at, against=against, area=area)
         if out is not None:
             write_file(Path(out), render(facts))
         return facts

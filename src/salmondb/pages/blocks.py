@@ -46,6 +46,7 @@ class Facts:
 class Column:
     heading: str
     format: str | None = None  # for numbers, as in `format`: ",.0f", ".2f", ".0%"
+    total: bool = False  # set in bold
 
     def show(self, value: Any) -> str:
         if value is None or (isinstance(value, Real) and math.isnan(value)):
@@ -65,6 +66,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     _: KW_ONLY
     tones: Mapping[tuple[int, int], Tone] | None = None  # by (row, column)
+    totals: Sequence[int] = ()  # the rows to set in bold
     note: str = ""
     download: str | None = None  # a file name: offers the unrounded values as CSV
 

@@ -10,7 +10,8 @@ from salmondb.schemas.keys import KEY
 
 def earlier_release(source: Source) -> str | None:
     names = source.sql(
-        f"select name from releases where revision < {source.revision} order by revision, created_at"
+        "select name from releases where revision < ? order by revision, created_at",
+        source.revision,
     )["name"]
     return names[-1] if len(names) else None
 
@@ -41,7 +42,7 @@ def compare(old: Source, new: Source) -> dict[str, Any]:
 
 
 def _changed_inputs(changes: pl.DataFrame) -> pl.DataFrame:
-    """One row for each area and variable, those with the most revised values first."""
+    """One row for each area and variable, the largest revision first."""
     kinds = ("changed", "added", "removed", "relabelled")
     percent = pl.col("percent").filter(pl.col("change") == "changed").drop_nulls()
     return (
@@ -52,15 +53,25 @@ def _changed_inputs(changes: pl.DataFrame) -> pl.DataFrame:
             last_year=pl.col("year").max(),
             largest_percent=percent.sort_by(percent.abs()).last(),
         )
-        .sort("changed", "added", "area", "variable", descending=[True, True, False, False])
+        .sort(-pl.col("largest_percent").abs(), "area", "variable", nulls_last=True)
     )
 
 
 def _moved_estimates(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
-    """One row for each area and quantity that has an estimate in one state only, or two unequal."""
+    """One row for each area and quantity with estimates that differ, or are in one state only."""
     pairs = new.join(old, on=ESTIMATE_KEY, how="full", coalesce=True, nulls_equal=True)
     differs = [
         pl.col(part).ne_missing(pl.col(f"{part}_right")) for part in ("q05", "median", "q95")
     ]
     moved = pairs.filter(pl.any_horizontal(differs))
-    return moved.group_by("area", "quantity").len("estimates").sort("area", "quantity")
+    before, after = pl.col("median_right"), pl.col("median")
+    percent = 100 * (after - before) / before.abs().replace(0, None)
+    largest = pl.col("age", "year", "old", "new", "percent").sort_by(
+        (after - before).abs().fill_null(-1), "year", "age"
+    )
+    return (
+        moved.with_columns(old=before, new=after, percent=percent)
+        .group_by("area", "quantity")
+        .agg(pl.len().alias("estimates"), largest.last().name.prefix("largest_"))
+        .sort("area", "quantity")
+    )

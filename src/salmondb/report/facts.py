@@ -1,34 +1,23 @@
 """Everything that the report says, as data that JSON can hold."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
-from salmondb.api.quality import audit_at
-from salmondb.report import comparison, summary
+from salmondb.api.base import Base
+from salmondb.report import comparison, findings, summary
 from salmondb.report.source import Source
 from salmondb.report.steps import next_steps
-from salmondb.schemas.areas import AREAS, area_code, within
-from salmondb.schemas.checks.declared import MODEL_NOT_READY
-from salmondb.schemas.findings import Finding, Outcome
+from salmondb.schemas.areas import area_code
 from salmondb.warehouse import file
-from salmondb.warehouse.queries import resolve
-
-if TYPE_CHECKING:
-    from salmondb import Warehouse
+from salmondb.warehouse.queries import Ref, resolve
 
 Facts = dict[str, Any]
 
 
 def gather(
-    warehouse: "Warehouse",
-    *,
-    at: str | int | None = None,
-    against: str | int | None = None,
-    area: str | None = None,
+    warehouse: Base, *, at: Ref = None, against: Ref = None, area: str | None = None
 ) -> Facts:
     """The facts at a release or revision, set against another: by default the release before."""
     with file.reading(warehouse.path) as con:
@@ -43,9 +32,9 @@ def _facts(source: Source, earlier: Source | None) -> Facts:
     facts = source.identity() | {
         "area": source.area,
         "steps": [],
-        **_audit(source),
+        **findings.audited(source, since=earlier.revision if earlier else 0),
         "run": _run(source),
-        "coverage": source.sql("select * from coverage").to_dicts(),
+        "coverage": _coverage(source),
         "stocks": stocks,
         "stock_status": _of_stocks(source, "stock_status", stocks, "year, age"),
         "reference_points": _of_stocks(source, "reference_points", stocks, "age"),
@@ -59,54 +48,12 @@ def _facts(source: Source, earlier: Source | None) -> Facts:
     return facts | {"steps": next_steps(facts)}
 
 
-def _audit(source: Source) -> Facts:
-    audit = audit_at(source.con, source.point)
-    findings = list(_own(source, audit.findings))
-    outcomes: Iterable[Outcome] = audit.outcomes
-    readiness = [asdict(model) | {"problems": list(model.problems)} for model in audit.readiness]
-    if source.area:
-        # What a model waits for is mostly other jurisdictions' business.
-        readiness = [model | {"problems": []} for model in readiness]
-        outcomes = _recounted(outcomes, findings)
-    return {
-        "readiness": readiness,
-        "findings": [asdict(finding) for finding in findings],
-        "accepted": source.sql(_ACCEPTED).to_dicts(),
-        "checks": [asdict(outcome) for outcome in outcomes],
-    }
-
-
-# An acceptance lapses when its value changes.
-_ACCEPTED = """
-select a.*
-from acceptances as a
-semi join observations as o
-    on (o.variable, o.area, o.age, o.year, o.bound, o.category, o.value)
-    is not distinct from (a.variable, a.area, a.age, a.year, a.bound, a.category, a.value)
-order by a.area, a.variable, a.year, a.age, a.bound, a.category
-"""
-
-
-def _own(source: Source, findings: Iterable[Finding]) -> Iterator[Finding]:
-    """A finding about several areas opens with their names: keep only this jurisdiction's."""
-    labels = [f"{AREAS[code].name} ({code})" for code in (within(source.area) if source.area else ())]
-    for finding in findings:
-        if not source.area or finding.area in within(source.area):
-            yield finding
-        elif finding.area is None and finding.check != MODEL_NOT_READY.id:
-            named, _, rest = finding.message.partition(": ")
-            if own := [label for label in labels if label in named]:
-                yield replace(finding, area=source.area, message=f"{', '.join(own)}: {rest}")
-
-
-def _recounted(outcomes: Iterable[Outcome], findings: list[Finding]) -> Iterator[Outcome]:
-    counts = Counter(finding.check for finding in findings)
-    for outcome in outcomes:
-        if outcome.status == "not evaluated":
-            yield outcome
-        elif outcome.check != MODEL_NOT_READY.id:
-            count = counts[outcome.check]
-            yield replace(outcome, status="failed" if count else "passed", findings=count)
+def _coverage(source: Source) -> list[Facts]:
+    """A year is partial when it has under half of the area's usual number of values."""
+    cells = pl.col("cells")
+    usual = cells.filter(cells > 0).median().over("area")
+    rows = source.sql("select * from coverage")
+    return rows.with_columns(partial=(cells > 0) & (cells < usual / 2)).to_dicts()
 
 
 def _run(source: Source) -> Facts | None:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
-from salmondb.schemas.contracts import CONTRACTS, NEWEST
+from salmondb.schemas.contracts import NEWEST
 from salmondb.schemas.variables import INPUTS
 
-MODELS = {name: c.title[0].upper() + c.title[1:] for name, c in (NEWEST | CONTRACTS).items()}
+MODELS = {name: contract.title for name, contract in NEWEST.items()}
 
 _WORDS = {
     "one sw": "1SW",
@@ -17,6 +17,24 @@ _WORDS = {
     "cv": "CV",
     **{name.lower(): name for name in ("Faroes", "Greenland", "Labrador", "Scottish")},
 }
+_GROUPS = {
+    "estimate": "Estimates",
+    "input": "Inputs",
+    "array": "Submitted arrays",
+    "declared": "Declared variables",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def area_name(code: str) -> str:
+    """A numbered fishing area is named with its stock unit: 'Labrador, SFA 1'."""
+    area = AREAS[code]
+    if area.kind != "sub_area":
+        return area.name
+    return f"{AREAS[reporter_of(code)].name}, {area.name.replace('Salmon Fishing Area', 'SFA')}"
 
 
 def in_words(name: str) -> str:
@@ -31,14 +49,13 @@ def topics(variables: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """What can be plotted, estimates first. An input and an estimate can share a name."""
     widths = {v.uncertainty_of: f"input:{v.name}" for v in INPUTS.values() if v.uncertainty_of}
     described = {}
-    for row in sorted(variables, key=lambda row: row["kind"] != "estimate"):
+    for row in sorted(variables, key=lambda row: list(_GROUPS).index(row["kind"])):
         name, estimate = row["variable"], row["kind"] == "estimate"
-        group = "Estimates" if estimate else "Inputs" if name in INPUTS else "Submitted arrays"
         described[f"{'estimate' if estimate else 'input'}:{name}"] = {
             "label": in_words(name) if estimate or name in INPUTS else name,
             "meaning": row["meaning"],
             "unit": row["unit"],
-            "group": group,
+            "group": _GROUPS[row["kind"]],
             "uncertainty": None if estimate else widths.get(name),
         }
     return described
@@ -48,7 +65,7 @@ def group_of(code: str) -> str:
     """The heading that an area is listed under."""
     area = AREAS[code]
     if area.kind == "sub_area":
-        return f"{AREAS[reporter_of(code)].name}: fishing areas"
+        return "Salmon Fishing Areas"
     if code in STOCK_UNITS and area.complex:
         return AREAS[area.complex].name
     return {"fishery": "Sea fisheries", "country": "Countries"}.get(area.kind, "Stock complexes")
@@ -57,4 +74,4 @@ def group_of(code: str) -> str:
 def areas(first: str | None) -> list[dict[str, str]]:
     """Every area, with the report's own first, or else the stock complexes."""
     order = sorted(AREAS.values(), key=lambda area: (area.code != first, area.kind != "complex"))
-    return [{"code": area.code, "name": area.name, "group": group_of(area.code)} for area in order]
+    return [{"code": a.code, "name": area_name(a.code), "group": group_of(a.code)} for a in order]

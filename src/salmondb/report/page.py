@@ -1,39 +1,68 @@
 """The report as one HTML file."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
+from markupsafe import Markup, escape
+
 from salmondb.pages.shell import pack, templates
-from salmondb.report import labels, stocks
-from salmondb.report.steps import counted
-from salmondb.schemas.areas import AREAS
+from salmondb.report import grids, labels, status, tables
+from salmondb.report.summary import QUANTITIES
+from salmondb.schemas.areas import AREAS, ancestors
 
 Rows = list[dict[str, Any]]
 
-MOST_FINDINGS = 1000  # in rank order; more would make the file too large to e-mail
+# Rows that are listed, in rank order. More would make the file too large to e-mail.
+MOST_LISTED = {"findings": 1000, "load_warnings": 200}
 
 
 def render(facts: dict[str, Any]) -> str:
     """The page for what `facts.gather` returned."""
     area, topics = facts["area"], labels.topics(facts["variables"])
-    findings, changed = facts["findings"][:MOST_FINDINGS], _changed(facts["comparison"])
+    shown = {name: facts[name][:most] for name, most in MOST_LISTED.items()}
+    found = {
+        code for row in shown["findings"] if row["area"] for code in _jurisdictions(row["area"])
+    }
+    summarised = (
+        row
+        for row in facts["estimates"]
+        if row["area"] in facts["stocks"] and row["quantity"] in QUANTITIES
+    )
     template = templates("salmondb.report").get_template("report.html")
     return template.render(
         facts=facts,
         title=f"Data quality report: {AREAS[area].name}" if area else "Data quality report",
         subtitle=_subtitle(facts),
-        findings=findings,
-        grid=_grid(facts["coverage"]),
-        status=list(stocks.status_blocks(facts)),
-        summary=list(stocks.summary_blocks(facts)),
+        shown=shown,
+        submissions=grids.submissions(facts["coverage"], facts["observations"]),
+        status=list(status.blocks(facts["stock_status"], facts["stocks"])),
+        status_by_year=grids.status(facts["stock_status"], facts["stocks"]),
+        summary=list(tables.entries(facts)),
+        summary_caveats=list(status.caveats(summarised)),
+        effects=_effects(facts),
         outcomes=Counter(check["status"] for check in facts["checks"]),
         topics=topics,
         models=labels.MODELS,
-        names={code: area.name for code, area in AREAS.items()},
-        counted=counted,
-        data=_data(facts, findings, changed, topics),
+        names={code: labels.area_name(code) for code in AREAS},
+        jurisdictions={code: _jurisdictions(code) for code in AREAS},
+        areas_found=sorted(found, key=labels.area_name),
+        counted=labels.counted,
+        commands=_commands,
+        data=_data(facts, shown, topics),
     )
+
+
+def _commands(text: str) -> Markup:
+    """Our own sentences mark commands and names with backticks."""
+    return Markup(re.sub(r"`([\w .-]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _jurisdictions(code: str) -> list[str]:
+    """The choices of the area filter that find an area: itself, its stock unit and its country."""
+    wider = [up for up in ancestors(code)[1:] if AREAS[up].kind not in ("complex", "region")]
+    return [code, *wider]
 
 
 def _subtitle(facts: dict[str, Any]) -> str:
@@ -44,12 +73,15 @@ def _subtitle(facts: dict[str, Any]) -> str:
     return " · ".join(parts)
 
 
-def _grid(coverage: Rows) -> dict[str, Any]:
-    groups: dict[str, dict[str, Rows]] = {}
-    for cell in sorted(coverage, key=lambda cell: cell["year"]):
-        group = groups.setdefault(labels.group_of(cell["area"]), {})
-        group.setdefault(cell["area"], []).append(cell)
-    return {"years": sorted({cell["year"] for cell in coverage}), "groups": groups}
+def _effects(facts: dict[str, Any]) -> Rows:
+    """The tabulated estimates whose median moved by a fish or more, the largest move first."""
+    moves = [
+        (abs(row["largest_new"] - row["largest_old"]), row)
+        for row in (facts["comparison"]["moved"] if facts["comparison"] else ())
+        if row["area"] in facts["stocks"] and row["quantity"] in QUANTITIES
+        if None not in (row["largest_old"], row["largest_new"])
+    ]
+    return [row for fish, row in sorted(moves, key=lambda move: -move[0]) if fish >= 1]
 
 
 def _changed(comparison: dict[str, Any] | None) -> Rows:
@@ -61,25 +93,25 @@ def _changed(comparison: dict[str, Any] | None) -> Rows:
     ]
 
 
-def _data(facts: dict[str, Any], findings: Rows, changed: Rows, topics: dict[str, Any]) -> str:
+def _data(facts: dict[str, Any], shown: dict[str, Rows], topics: dict[str, Any]) -> str:
     """What the scripts draw from. Tables travel by column, which packs far smaller."""
     earlier = facts["comparison"] or {}
-    tables = {
+    rows = {
         "observations": facts["observations"],
         "estimates": facts["estimates"],
         "earlier_observations": earlier.get("observations", []),
         "earlier_estimates": earlier.get("estimates", []),
         "changes": earlier.get("changes", []),
-        "changed": changed,
-        "findings": findings,
+        "changed": _changed(facts["comparison"]),
         "accepted": facts["accepted"],
+        **shown,
     }
     data = {
         "label": facts["label"],
         "earlier_label": earlier.get("label"),
         "areas": labels.areas(facts["area"]),
         "topics": topics,
-        "tables": {name: _columns(rows) for name, rows in tables.items()},
+        "tables": {name: _columns(table) for name, table in rows.items()},
     }
     return pack(json.dumps(data, separators=(",", ":"), allow_nan=False).encode("ascii"))
 

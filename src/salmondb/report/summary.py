@@ -31,6 +31,7 @@ YEARLY_TABLES = (
     ("NAC", "2SW returns", "returns", "2SW"),
     ("NAC", "2SW spawners", "spawners", "2SW"),
 )
+QUANTITIES = {quantity for _, _, quantity, _ in YEARLY_TABLES}
 
 
 def stocks(area: str | None) -> list[str]:

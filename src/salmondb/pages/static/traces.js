@@ -111,7 +111,7 @@ function layout(layers, figure) {
     automargin: true, fixedrange: true, zeroline: false, gridcolor: "#e7ebee",
   });
   const xaxis = { ...axis(figure.x_label), showgrid: false, showline: true, ticks: "outside", linecolor: "#84919c" };
-  const yaxis = { ...axis(figure.y_label), exponentformat: "none", separatethousands: true };
+  const yaxis = { ...axis(figure.y_label), exponentformat: "none", separatethousands: true, ticklabelstandoff: 5 };
   const xs = distinct(layers.flatMap((layer) => (Array.isArray(layer.x) ? layer.x : [])));
   if (xs.some((x) => typeof x === "string")) xaxis.type = "category";
   else if (xs.every(Number.isInteger) && Math.max(...xs) - Math.min(...xs) < 8) xaxis.dtick = 1;

@@ -1,10 +1,9 @@
 // An earlier release and this one, drawn together.
 
-const seriesOf = (row) => words(row.age, row.category);
+const keyOf = (row) => JSON.stringify([row.age, row.category, row.bound, row.year]);
 
 /** The two states of each value that differs. */
 function differences(before, now) {
-  const keyOf = (row) => JSON.stringify([row.age, row.category, row.bound, row.year]);
   const [old, current] = [before, now].map((rows) => new Map(rows.map((row) => [keyOf(row), row])));
   const state = (row) => String([valueOf(row), row?.q05, row?.q95, row?.missing, row?.basis]);
   return distinct([...current.keys(), ...old.keys()])
@@ -24,7 +23,7 @@ const CHANGE_COLUMNS = {
   },
   Basis: (row) => distinct([standing(row.old), standing(row.new)]).join(" → "),
   Source: (row) => row.new?.file && words(row.new.file, row.new.sheet, row.new.cell),
-  Reason: (row) => row.new?.reason,
+  Note: (row) => row.note,
 };
 
 function comparisonPanels(report, area, topic, changed) {
@@ -32,10 +31,19 @@ function comparisonPanels(report, area, topic, changed) {
     [report.now, { name: `New: ${report.label}`, colour: "blue" }],
     [report.before, { name: `Old: ${report.earlier_label}`, colour: "orange", dashed: true }],
   ];
+  const rowsOf = (index) => withRanges(report, index, area, topic);
+  if (timeless(changed)) {
+    const names = distinct(changed.map(seriesOf));
+    const layers = sides.map(([index, look]) => {
+      const rows = plottable(rowsOf(index).filter((row) => row.year == null));
+      return { ...levels(rows, names), ...look, ...(look.dashed && { dashed: false, hollow: true, size: 14 }) };
+    });
+    return [{ layers }];
+  }
   const panels = distinct(changed.map(seriesOf)).map((title) => ({
     title: title && sentence(title),
     layers: sides.flatMap(([index, look]) => {
-      const rows = plottable(withRanges(report, index, area, topic).filter((row) => seriesOf(row) === title));
+      const rows = plottable(rowsOf(index).filter((row) => seriesOf(row) === title));
       return rows.length ? [{ ...curve(rows), ...look }] : [];
     }),
   }));
@@ -49,8 +57,10 @@ function startComparison(report) {
   function show() {
     offerTopics(topic, report, report.changed.filter((row) => row.area === area.value).map((row) => row.topic));
     const [before, now] = [report.before, report.now].map((index) => rowsIn(index, area.value, topic.value));
-    const changed = differences(before, now);
-    const caption = `${areaName(report, area.value)}: ${report.topics[topic.value].meaning}`;
+    const notes = groupBy(report.changes.filter((row) => row.area === area.value && topicOf(row) === topic.value), keyOf);
+    const changed = differences(before, now).map((row) => ({ ...row, note: notes.get(keyOf(row))?.[0].note }));
+    const caption = captionOf(report, area.value, topic.value);
+    byId("comparison-note").textContent = meaningOf(report, topic.value);
     byId("comparison-caption").textContent = caption;
     const panels = comparisonPanels(report, area.value, topic.value, changed);
     drawFigure(byId("comparison-figure"), figureOf(report, topic.value, caption, panels));
@@ -68,7 +78,8 @@ function startComparison(report) {
   for (const button of all("[data-compare]")) {
     button.addEventListener("click", () => {
       choose(button.dataset.area, button.dataset.compare);
-      topic.focus();
+      topic.focus({ preventScroll: true });
+      form.scrollIntoView();
     });
   }
   byId("download-changes")?.addEventListener("click", () => downloadRows(report, "changes.csv", report.changes));

@@ -12,7 +12,15 @@ function basisMarks(rows, { x, y }) {
 
 /** A panel for each age and category, so that no band hides another. */
 function explorerPanels(rows) {
-  const series = [...groupBy(rows, (row) => words(row.age, row.category))];
+  if (timeless(plottable(rows))) {
+    const valued = plottable(rows);
+    const names = distinct(valued.map(seriesOf));
+    const layers = [...groupBy(valued, (row) => row.basis)].map(([basis, own]) => ({
+      ...levels(own, names), name: sentence(basis), colour: BASIS_COLOURS[basis] ?? "blue",
+    }));
+    return [{ layers }];
+  }
+  const series = [...groupBy(rows, seriesOf)];
   return series.filter(([, own]) => plottable(own).length).map(([title, own]) => {
     const line = { ...curve(plottable(own)), name: lineName(rows), colour: "blue" };
     return { title: title && sentence(title), layers: [line, ...basisMarks(plottable(own), line)] };
@@ -29,6 +37,7 @@ const VALUE_COLUMNS = {
   Basis: (row) => row.basis,
   Source: (row) => row.file && words(row.file, row.sheet, row.cell),
   Revision: (row) => row.revision,
+  "As sent": (row) => row.printed,
   Reason: (row) => row.reason,
 };
 
@@ -41,11 +50,10 @@ function startExplorer(report) {
   function show() {
     offerTopics(topic, report, [...report.now.get(area.value).keys()]);
     const ages = distinct(rowsIn(report.now, area.value, topic.value).map((row) => row.age).filter(Boolean));
-    offer(age, [{ value: "", text: "Each age" }, ...ages.map((value) => ({ value, text: value }))]);
-    const { meaning } = report.topics[topic.value];
-    const caption = `${areaName(report, area.value)}: ${meaning}`;
+    offer(age, [{ value: "", text: "Each age" }, ...ages.map((value) => ({ value, text: value.replace("_", "-") }))]);
+    const caption = captionOf(report, area.value, topic.value);
     byId("explorer-caption").textContent = caption;
-    byId("explorer-note").textContent = explorerNote(report, chosen());
+    byId("explorer-note").textContent = `${meaningOf(report, topic.value)} ${explorerNote(chosen())}`.trim();
     const panels = explorerPanels(ofAge(withRanges(report, report.now, area.value, topic.value)));
     drawFigure(byId("explorer-figure"), { ...figureOf(report, topic.value, caption, panels), log: log.checked });
     fillTable(byId("explorer-values"), VALUE_COLUMNS, chosen());
@@ -64,12 +72,19 @@ function startExplorer(report) {
   show();
 }
 
-function explorerNote(report, rows) {
+function explorerNote(rows) {
   if (!plottable(rows).length) return "No value is stored, only the reasons for having none.";
   if (!rows[0].quantity) return "";
-  const standIns = ["imputed", "assumed"].filter((basis) => rows.some((row) => row.basis === basis));
-  const rests = standIns.length ? `Some or all of these estimates rest on ${standIns.join(" or ")} inputs.` : "";
-  return `${rests} ${rows.some((row) => row.stale) ? "They are out of date: inputs have changed since." : ""}`;
+  const states = {
+    "Resting on imputed inputs": (row) => row.basis === "imputed",
+    "Resting on assumed inputs": (row) => row.basis === "assumed",
+    "Out of date, since inputs have changed": (row) => row.stale,
+  };
+  const sentences = Object.entries(states).map(([state, holds]) => {
+    const count = rows.filter(holds).length;
+    return count ? `${state}: ${count === rows.length ? "all" : `${count} of ${rows.length}`} estimates.` : "";
+  });
+  return sentences.filter(Boolean).join(" ");
 }
 
 if (byId("explorer-choices")) reportLoaded.then(startExplorer);

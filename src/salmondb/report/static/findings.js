@@ -9,9 +9,11 @@ function svg(tag, attributes, ...children) {
 
 /** The layers of a finding's plot: its own series, the mark, and whatever explains it. */
 function evidence(report, finding) {
-  const related = rowsIn(report.now, finding.area, topicOf(finding)).filter(
-    (row) => row.age === finding.age && row.category === finding.category,
+  const matching = rowsIn(report.now, finding.area, topicOf(finding)).filter((row) =>
+    ["age", "category"].every((part) => finding[part] == null || row[part] === finding[part]),
   );
+  // A gap that several ages share is shown in the first of them.
+  const related = matching.filter((row) => seriesOf(row) === seriesOf(matching[0]));
   const bounds = groupBy(plottable(related), (row) => row.bound);
   const own = bounds.get(finding.bound) ?? plottable(related);
   if (!own.length) return null;
@@ -78,7 +80,7 @@ function filterFindings(form) {
   const { search, ...choices } = Object.fromEntries(new FormData(form));
   const rows = all("#findings-table tbody tr");
   for (const row of rows) {
-    const chosen = Object.entries(choices).every(([name, value]) => !value || row.dataset[name] === value);
+    const chosen = Object.entries(choices).every(([name, value]) => !value || row.dataset[name].split(" ").includes(value));
     row.hidden = !chosen || !row.textContent.toLowerCase().includes(search.trim().toLowerCase());
   }
   byId("findings-count").textContent = `Showing ${rows.filter((row) => !row.hidden).length} of ${rows.length}`;
@@ -86,6 +88,16 @@ function filterFindings(form) {
 
 for (const form of all("form.choices")) form.addEventListener("submit", (event) => event.preventDefault());
 byId("findings-choices")?.addEventListener("input", (event) => filterFindings(event.currentTarget));
+for (const button of all("[data-findings]")) {
+  button.addEventListener("click", () => {
+    const form = byId("findings-choices");
+    form.reset();
+    form.elements.check.value = button.dataset.findings;
+    filterFindings(form);
+    form.elements.check.focus({ preventScroll: true });
+    form.scrollIntoView();
+  });
+}
 reportLoaded.then((report) => {
   plotFindings(report);
   byId("download-findings")?.addEventListener("click", () => {

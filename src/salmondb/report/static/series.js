@@ -4,6 +4,9 @@ const BASIS_COLOURS = { corrected: "green", imputed: "orange", assumed: "purple"
 
 const byId = (id) => document.getElementById(id);
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
+const AGE_ORDER = ["1SW", "MSW", "small", "large", "2SW"];
+const byAge = (a, b) => AGE_ORDER.indexOf(a.age) - AGE_ORDER.indexOf(b.age);
+const seriesOf = (row) => words(row.age?.replace("non_", "non-"), row.category);
 const words = (...parts) => parts.filter((part) => part != null && part !== "all").join(", ");
 
 function groupBy(rows, keyOf) {
@@ -23,7 +26,7 @@ const valueOf = (row) => row?.median ?? row?.value ?? null;
 /** Rows by area, then by topic. */
 function indexed(rows) {
   const areas = [...groupBy(rows, (row) => row.area)];
-  return new Map(areas.map(([area, own]) => [area, groupBy(own, topicOf)]));
+  return new Map(areas.map(([area, own]) => [area, groupBy(own.sort(byAge), topicOf)]));
 }
 
 const reportLoaded = unpack("data").then((text) => {
@@ -69,6 +72,19 @@ function curve(rows) {
   return { kind: "line", x, y, ...(low.some((end) => end != null) && { low, high }) };
 }
 
+/** Values without years, side by side: one point for each age and category. */
+function levels(rows, names = distinct(rows.map(seriesOf))) {
+  const points = names.map((name) => {
+    const own = rows.filter((row) => seriesOf(row) === name);
+    return own.length ? curve(own) : {};
+  });
+  const [y, low, high] = ["y", "low", "high"].map((part) => points.map((point) => point[part]?.[0] ?? null));
+  const x = names.map((name) => name || "Every year");
+  return { kind: "points", x, y, size: 9, ...(low.some((end) => end != null) && { low, high }) };
+}
+
+const timeless = (rows) => rows.length > 0 && rows.every((row) => row.year == null);
+
 /** Yearly rows where there are any: a value for every year is then only a default. */
 function plottable(rows) {
   const valued = rows.filter((row) => valueOf(row) != null);
@@ -78,8 +94,12 @@ function plottable(rows) {
 
 function figureOf(report, topic, caption, panels) {
   const { label, unit } = report.topics[topic];
-  const timeless = panels.every(({ layers }) => typeof layers[0].x[0] === "string");
-  return { caption, panels, y_label: `${label} (${unit})`, x_label: timeless ? "" : "Year", from_zero: true };
+  const yearless = panels.every(({ layers }) => typeof layers[0].x[0] === "string");
+  const values = panels.flatMap(({ layers }) => layers.flatMap((layer) => layer.y ?? []));
+  const y_label = label.length > 22 ? sentence(unit) : `${label} (${unit})`;
+  // Zero means nothing for a logarithm or a calendar year.
+  const from_zero = !/^log|^year$/.test(unit) && !values.some((value) => value < 0);
+  return { caption, panels, y_label, x_label: yearless ? "" : "Year", from_zero };
 }
 
 function lineName(rows) {
@@ -110,6 +130,14 @@ function offerTopics(select, report, topics) {
 }
 
 const areaName = (report, code) => report.areas.find((area) => area.code === code).name;
+
+const captionOf = (report, area, topic) => `${areaName(report, area)}: ${report.topics[topic].label}`;
+
+/** A topic's meaning, unless its label says as much. */
+function meaningOf(report, topic) {
+  const { label, meaning } = report.topics[topic];
+  return meaning === label ? "" : `${meaning.replace(/\.$/, "")}.`;
+}
 
 /** Download rows under their own column names, each with its unit. */
 function downloadRows(report, name, rows) {

@@ -1,0 +1,103 @@
+"""The audit, the accepted values and the warnings of loads, as far as one report may see them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from typing import Any
+
+import polars as pl
+
+from salmondb.api.quality import audit_at
+from salmondb.report.source import Source
+from salmondb.schemas.areas import AREAS, within
+from salmondb.schemas.checks.declared import CHECKS, MODEL_NOT_READY
+from salmondb.schemas.findings import Finding, Outcome
+from salmondb.schemas.keys import KEY
+
+Rows = list[dict[str, Any]]
+
+_VALUE = [*KEY, "value"]
+_SEVERITIES = {check.id: check.severity for check in CHECKS}
+
+
+def audited(source: Source, since: int) -> dict[str, Rows]:
+    """`since` is the revision after which the warnings of loads are wanted."""
+    audit = audit_at(source.con, source.point)
+    findings = list(_own(source.area, audit.findings))
+    # What a model waits for is mostly other jurisdictions' business.
+    readiness = [
+        asdict(model) | {"problems": [] if source.area else list(model.problems)}
+        for model in audit.readiness
+    ]
+    repeated = [outcome.check for outcome in audit.outcomes if outcome.status != "not evaluated"]
+    return {
+        "readiness": readiness,
+        "findings": [asdict(finding) for finding in findings],
+        "load_warnings": _load_warnings(source, since, repeated),
+        "accepted": _accepted(source, audit.accepted),
+        "checks": [
+            asdict(outcome) | {"severity": _SEVERITIES.get(outcome.check, "warning")}
+            for outcome in _recounted(audit.outcomes, findings)
+            if not (source.area and outcome.check == MODEL_NOT_READY.id)
+        ],
+    }
+
+
+def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
+    """A finding about several areas opens with their names: keep only this jurisdiction's."""
+    if area is None:
+        yield from findings
+        return
+    labels = {code: f"{AREAS[code].name} ({code})" for code in within(area)}
+    for finding in findings:
+        if finding.area in labels:
+            yield finding
+        elif finding.area is None and finding.check != MODEL_NOT_READY.id:
+            named, _, rest = finding.message.partition(": ")
+            if own := [label for label in labels.values() if label in named]:
+                yield replace(finding, area=area, message=f"{', '.join(own)}: {rest}")
+
+
+def _recounted(outcomes: Iterable[Outcome], findings: list[Finding]) -> Iterator[Outcome]:
+    """Each outcome over the findings that the report lists as open."""
+    counts = Counter(finding.check for finding in findings)
+    for outcome in outcomes:
+        if outcome.status == "not evaluated":
+            yield outcome
+        else:
+            count = counts[outcome.check]
+            yield replace(outcome, status="failed" if count else "passed", findings=count)
+
+
+def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
+    """An acceptance lapses when its value changes."""
+    warnings = defaultdict(list)
+    for finding in silenced:
+        warnings[tuple(getattr(finding, part) for part in _VALUE)].append(finding.message)
+    rows = source.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
+    standing = rows.join(
+        source.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
+    )
+    return [
+        row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]}
+        for row in standing.to_dicts()
+    ]
+
+
+def _load_warnings(source: Source, since: int, repeated: list[str]) -> Rows:
+    """Those that the audit cannot raise again, less any about a value that has since changed."""
+    rows = source.sql(
+        f"""
+        select * exclude (release, accepted) from findings
+        where release is null and not accepted and revision > {since}
+        order by fish desc nulls last, revision desc, file, sheet, year, cell, message
+        """
+    ).rename({"heading": "column"})
+    later = source.observations.select(*KEY, written="revision")
+    return (
+        rows.filter(~pl.col("check").is_in(repeated))
+        .join(later, on=KEY, how="left", nulls_equal=True, maintain_order="left")
+        .filter(pl.col("written").fill_null(0) <= pl.col("revision"))
+        .drop("written")
+        .to_dicts()
+    )
