@@ -40,6 +40,7 @@ class Sheet:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    merged_cells: int = 0
     size: int = 0  # cells in this sheet and those before it
 
     @classmethod

@@ -8,6 +8,7 @@ from salmondb.etl.grid import Cell, Fault, Sheet, shown, text_of
 from salmondb.etl.numbers import is_na
 from salmondb.schemas.areas import AREAS, find_area, unknown_area
 from salmondb.schemas.layouts.base import AREA
+from salmondb.schemas.layouts.salmoglob import COUNTRY_PREFIX
 from salmondb.schemas.names import fold, suggestion
 
 _ANNEX_NAMES = {fold(area.annex_name): code for code, area in AREAS.items() if area.annex_name}
@@ -23,7 +24,7 @@ def is_none(cell: Cell) -> bool:
 
 def read_area(cell: Cell) -> str | Fault:
     text = shown(cell)
-    if code := find_area(re.sub(r"(?i)^coun_", "", text)):
+    if code := find_area(re.sub(f"(?i)^{COUNTRY_PREFIX}", "", text)):
         return code
     message = unknown_area(text) if text else "This row has no area. Write its code or name."
     return Fault(checks.UNKNOWN_AREA, text, message)

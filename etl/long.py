@@ -21,7 +21,7 @@ from salmondb.schemas.areas import AREAS, find_area
 from salmondb.schemas.keys import BASES, MISSING_REASONS, STAND_INS
 from salmondb.schemas.layouts import SALMOGLOB
 from salmondb.schemas.layouts.base import Role
-from salmondb.schemas.layouts.salmoglob import FISHERIES
+from salmondb.schemas.layouts.salmoglob import CANADIAN_FISHERY_NAMES
 from salmondb.schemas.names import fold, suggestion
 from salmondb.schemas.variables import LATEST_YEAR, Variable
 
@@ -80,7 +80,9 @@ class _Interpreter:
             return _Labels(), faults
         if found["basis"] not in STAND_INS or self.basis == "assumed":
             found["basis"] = self.basis
-        return _Labels(**{str(role): label for role, label in found.items()}, unit=variable.unit), {}
+        return _Labels(
+            **{str(role): label for role, label in found.items()}, unit=variable.unit
+        ), {}
 
     def _area(self, variable: Variable, cells: dict[Role, Cell]) -> str | Fault:
         cell, only = cells.get("area", ""), len(variable.areas) == 1
@@ -88,7 +90,8 @@ class _Interpreter:
             return variable.areas[0] if only else self.area or read_area("")
         if only and variable.name in self.arrays:
             # SalmoGlob files such an array under a fishery or region of its own choosing.
-            code = FISHERIES.get(fold(text_of(cell))) or find_area(text_of(cell))
+            text = text_of(cell)
+            code = "NFLB" if fold(text) in CANADIAN_FISHERY_NAMES else find_area(text)
             if code and (AREAS[code].kind in ("region", "complex") or code == variable.areas[0]):
                 return variable.areas[0]
             return code or read_area(cell)
@@ -128,7 +131,9 @@ def _year(cell: Cell) -> int | Fault | None:
 def _version(cell: Cell) -> float | Fault:
     version = Notation(".").read(cell)
     message = f"'{shown(cell)}' is not a version. Write a whole number."
-    return version if isinstance(version, float) else Fault(checks.NOT_A_NUMBER, shown(cell), message)
+    return (
+        version if isinstance(version, float) else Fault(checks.NOT_A_NUMBER, shown(cell), message)
+    )
 
 
 def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.DataFrame:
@@ -176,7 +181,9 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
     return frame.filter(~pl.col("row").is_in(dropped)) if dropped else frame
 
 
-def _values(table: Table, frame: pl.DataFrame, cells: list[Cell], stated: str | None) -> pl.DataFrame:
+def _values(
+    table: Table, frame: pl.DataFrame, cells: list[Cell], stated: str | None
+) -> pl.DataFrame:
     """Add each row's value or reason for none. Blank and faulty rows are dropped."""
     texts = pl.Series([c if isinstance(c, str) else None for c in cells], dtype=pl.String)
     value = pl.Series("value", [c if isinstance(c, float) else None for c in cells], pl.Float64)

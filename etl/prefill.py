@@ -7,13 +7,19 @@ from typing import NamedTuple
 from salmondb.etl.grid import Sheet, text_of
 from salmondb.schemas.keys import BASES, Key
 
-SHEET = "salmondb record"
-TITLE = "salmondb template"  # how each sheet of a template begins
+# How the sheets begin that we write for something other than data.
+RECORD, DEFINITIONS, FINDINGS = NOT_DATA = (
+    "salmondb record",
+    "salmondb definitions",
+    "salmondb findings",
+)
 
 
 class Prefill(NamedTuple):
     value: float | None
     basis: str
+    printed: float | None
+    reason: str | None
 
     def is_in(self, found: object) -> bool:
         """Spreadsheets keep 15 digits, so an untouched cell may have lost the last two."""
@@ -27,15 +33,18 @@ def line(key: Key, prefill: Prefill) -> str:
     return json.dumps([*key, *prefill])
 
 
-def read(sheet: Sheet) -> dict[Key, Prefill] | None:
-    """The record, or None if it is damaged."""
+def read(sheets: list[Sheet]) -> dict[Key, Prefill]:
+    """A workbook's record. It is empty if there is none, or if it is damaged."""
+    ours = (sheet for sheet in sheets if text_of(sheet.get(0, 0)).startswith(RECORD))
     record = {}
-    for cells in filter(None, sheet.rows[1:]):
+    for cells in (cells for sheet in ours for cells in sheet.rows[1:] if cells):
         try:
-            *key, value, basis = json.loads(text_of(cells[0]))
-            record[Key(*key)] = Prefill(None if value is None else float(value), basis)
-        except (ValueError, TypeError, OverflowError, RecursionError):
-            return None
+            *key, value, basis, printed, reason = json.loads(text_of(cells[0]))
+            value, printed = (None if one is None else float(one) for one in (value, printed))
+            reason = None if reason is None else reason.encode("utf-8", "replace").decode()
+            record[Key(*key)] = Prefill(value, basis, printed, reason)
+        except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+            return {}
         if basis not in BASES:
-            return None
+            return {}
     return record

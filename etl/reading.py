@@ -93,7 +93,9 @@ def read(
     code = find_area(area) if area else None
     if area and not code:
         findings.append(checks.UNKNOWN_AREA.finding(unknown_area(area), value=area))
-    decimal = {"dot": ".", **{name: mark for mark, name in MARKS.items()}}.get(decimal or "", decimal)
+    decimal = {"dot": ".", **{name: mark for mark, name in MARKS.items()}}.get(
+        decimal or "", decimal
+    )
     if decimal and decimal not in MARKS:
         message = f"'{decimal}' is not a decimal mark. Use --decimal . or --decimal ,"
         findings.append(checks.AMBIGUOUS_NUMBER.finding(message))

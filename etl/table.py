@@ -119,7 +119,9 @@ class Table:
                     f"'{shown(cells[column])}' is in a column with no heading. Head the column "
                     "(Notes, for remarks), or clear it."
                 )
-                self.report(checks.UNKNOWN_HEADING, message, row, column, value=shown(cells[column]))
+                self.report(
+                    checks.UNKNOWN_HEADING, message, row, column, value=shown(cells[column])
+                )
         return True
 
     @cached_property

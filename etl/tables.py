@@ -95,23 +95,21 @@ def _report_unknown(sheet: Sheet, log: Log, alone: bool) -> None:
         )
         log.add(checks.UNKNOWN_LAYOUT, message, **place)
     else:
-        log.add(checks.SKIPPED_SHEET, f"This sheet has no known headings, and was not read.{hint}", **place)
-
-
-def _read_record(sheets: list[Sheet], harvest: Harvest, log: Log) -> None:
-    record = next((prefill.read(sheet) for sheet in sheets if sheet.name == prefill.SHEET), None)
-    harvest.record = record or {}
-    if record is None and any(text_of(s.get(0, 0)).startswith(prefill.TITLE) for s in sheets):
-        message = (
-            "This template has lost its hidden sheet, so prefilled imputed or assumed values "
-            "count as reported. Send the whole workbook, or clear the cells that you cannot confirm."
+        log.add(
+            checks.SKIPPED_SHEET,
+            f"This sheet has no known headings, and was not read.{hint}",
+            **place,
         )
-        log.add(checks.TEMPLATE_RECORD_LOST, message)
+
+
+def _is_ours(sheet: Sheet) -> bool:
+    """Whether we wrote this sheet, for something other than data."""
+    return text_of(sheet.get(0, 0)).startswith(prefill.NOT_DATA)
 
 
 def read_sheets(sheets: list[Sheet], harvest: Harvest, log: Log) -> None:
-    _read_record(sheets, harvest, log)
-    sheets = [s for s in sheets if s.name != prefill.SHEET and any(map(any, s.rows))]
+    harvest.record = prefill.read(sheets)
+    sheets = [sheet for sheet in sheets if not _is_ours(sheet) and any(map(any, sheet.rows))]
     tops = [header_rows(sheet) for sheet in sheets]
     rows = 0
     for sheet, found in zip(sheets, tops, strict=True):

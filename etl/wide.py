@@ -16,7 +16,7 @@ from salmondb.etl.numbers import NOT_REPORTED, Notation
 from salmondb.etl.table import Table
 from salmondb.schemas.areas import AREAS, ancestors
 from salmondb.schemas.frames import OBSERVATIONS
-from salmondb.schemas.keys import STAND_INS, Key
+from salmondb.schemas.keys import BASES, STAND_INS, Key
 from salmondb.schemas.layouts.base import Column, Role
 from salmondb.schemas.names import fold
 from salmondb.schemas.variables import INPUTS
@@ -71,7 +71,7 @@ def _label(table: Table, role: Role, cell: Cell) -> Any:
 
 def _data_rows(table: Table) -> dict[int, Labels | None]:
     """The labels of each row of data; None where they are faulty."""
-    roles = {role: index for role, index in table.header.roles.items() if role != "note"}
+    roles = {r: i for r, i in table.header.roles.items() if r not in ("note", "prefilled")}
     rows: dict[int, Labels | None] = {}
     for row in range(table.top + 1, table.end):
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
@@ -134,12 +134,34 @@ def _key(series: _Series, labels: Labels, area: str | None) -> Key:
     )
 
 
+def _row_basis(table: Table, row: int, harvest: Harvest) -> str:
+    """Without a template's record of single cells, its mark on a row holds for the whole row."""
+    column = table.header.roles.get("prefilled")
+    mark = text_of(table.sheet.get(row, column)).casefold()
+    named = [basis for basis in STAND_INS if basis in mark]
+    if column is None or harvest.record or not named:
+        return harvest.options.basis
+    message = (
+        f"This row is marked {named[-1]}, and the hidden sheet that says which of its cells are "
+        f"is gone, so the whole row counts as {named[-1]}. Send the whole workbook, or clear the "
+        "mark if you report every number in the row."
+    )
+    table.report(checks.TEMPLATE_RECORD_LOST, message, row, column)
+    return max(named[-1], harvest.options.basis, key=BASES.index)
+
+
 def _entry(
-    table: Table, row: int, series: _Series, key: Key, notation: Notation, harvest: Harvest
+    table: Table,
+    row: int,
+    series: _Series,
+    key: Key,
+    basis: str,
+    notation: Notation,
+    harvest: Harvest,
 ) -> _Entry:
     column, cell = series.column, table.sheet.get(row, series.index)
     found = notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
-    entry = _Entry(row, series, key, found, harvest.options.basis)
+    entry = _Entry(row, series, key, found, basis)
     change = series.corrections and harvest.options.corrections.apply(
         series.corrections, key, column, cell, found
     )
@@ -152,7 +174,8 @@ def _entry(
         entry.basis = entry.basis if entry.basis in STAND_INS else "corrected"
     elif (prefill := harvest.record.get(key)) and prefill.is_in(found):
         entry.found = found if prefill.value is None else prefill.value
-        entry.basis = prefill.basis if prefill.basis in STAND_INS else entry.basis
+        if prefill.basis in STAND_INS or entry.basis == "reported":
+            entry.basis, entry.printed, entry.reason = prefill[1:]
         entry.prefilled = True
     return entry
 
@@ -229,11 +252,12 @@ def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
     entries = []
     for row, labels in rows.items():
         usable = labels if _fits_form(table, row, labels) else None
+        basis = _row_basis(table, row, harvest)
         for one in series:
             if one.column.when in (None, (labels or {}).get("selector")):
                 key = _key(one, labels or {}, area)
                 key = key if usable is not None else key._replace(area="")
-                entries.append(_entry(table, row, one, key, notation, harvest))
+                entries.append(_entry(table, row, one, key, basis, notation, harvest))
         column = table.header.roles.get("note")
         if usable is not None and column is not None and series:
             note = text_of(table.sheet.get(row, column))

@@ -80,6 +80,7 @@ def mark_merged(sheet: Sheet, spans: Iterable[Span]) -> None:
     for top, left, bottom, right in spans:
         if (top, left) == (bottom, right):
             continue
+        sheet.merged_cells += (bottom - top + 1) * (right - left + 1)
         for cells in sheet.rows[top : bottom + 1]:
             for column, cell in enumerate(cells[left : right + 1], left):
                 if cell != "" and is_number(cell):

@@ -1,10 +1,12 @@
 """What a layout declares: the headings of a table, and what the cells under them mean."""
 
+from decimal import Decimal
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from salmondb.schemas.declaration import Declaration
+from salmondb.schemas.keys import Key
 from salmondb.schemas.variables import EARLIEST_YEAR, INPUTS, LATEST_YEAR
 
 # What a column that holds no observations is for.
@@ -20,6 +22,7 @@ Role = Literal[
     "basis",
     "version",
     "selector",
+    "prefilled",
     "note",
     "ignored",
 ]
@@ -27,6 +30,7 @@ PERCENT = 100
 YEAR = ("Year", "Year of fishery", "Years", "Année", "År", "Ár", "Vuosi", "Год")
 AREA = ("Area", "Unit", "Stock unit", "Country", "Region", "Country / region")
 NOTE = ("Notes", "Note", "Comments", "Comment", "Remarks", "Remarques", "Kommentar")
+PREFILLED = ("Prefilled as",)  # marks a template's rows that hold stand-ins
 UNITS_OF_SCALE = {("proportion", PERCENT): "%", ("t", 1000): "kg"}
 
 
@@ -58,6 +62,13 @@ class Column(Declaration):
         text = self.title or self.heading
         return text if f"({self.unit})" in text else f"{text} ({self.unit})"
 
+    def key(self, area: str, year: int | None) -> Key:
+        return Key(self.variable, self.area or area, self.age, year, self.bound, self.category)
+
+    def in_file(self, value: float) -> float:
+        """A stored value in the file's unit: 0.383 is 38.3 percent, not 38.300000000000004."""
+        return float(Decimal(repr(value)) * self.scale)
+
     @model_validator(mode="after")
     def _is_in_the_catalogue(self) -> Self:
         variable = INPUTS.get(self.variable)
@@ -82,6 +93,7 @@ class Placeholder(Declaration):
     numbers: dict[str, float]  # by heading
     first: int = EARLIEST_YEAR
     last: int = LATEST_YEAR
+    beside: tuple[str, ...] = ()  # written back only where these headings have numbers
 
 
 class Layout(Declaration):
@@ -89,7 +101,12 @@ class Layout(Declaration):
 
     name: str
     title: str
-    roles: dict[Role, tuple[str, ...]] = {"year": YEAR, "area": AREA, "note": NOTE}
+    roles: dict[Role, tuple[str, ...]] = {
+        "year": YEAR,
+        "area": AREA,
+        "note": NOTE,
+        "prefilled": PREFILLED,
+    }
     required: tuple[Role, ...] = ("year",)
     columns: tuple[Column, ...] = ()
     areas: tuple[str, ...] = ()  # the areas that use this form, where not all may
@@ -117,8 +134,8 @@ def greenland_placeholders(
 ) -> tuple[Placeholder, ...]:
     """Each year's origin comes from genetic samples or from scales; the other pair is filler."""
     return (
-        Placeholder(numbers=dict.fromkeys(samples, 1), first=2001, last=2001),
-        Placeholder(numbers=dict.fromkeys(samples, 0)),
-        Placeholder(numbers=dict.fromkeys(shares, 0)),
-        Placeholder(numbers={shares[0]: 0, shares[1]: 1}),
+        Placeholder(numbers=dict.fromkeys(samples, 1), first=2001, last=2001, beside=shares),
+        Placeholder(numbers=dict.fromkeys(samples, 0), beside=shares),
+        Placeholder(numbers=dict.fromkeys(shares, 0), beside=samples),
+        Placeholder(numbers={shares[0]: 0, shares[1]: 1}, beside=samples),
     )
