@@ -49,7 +49,9 @@ ARRAY_SHAPE = Check("array-shape", "error",
 UNKNOWN_UNIT_ORDER = Check("unknown-unit-order", "error",
     "Nothing gives the order of stock units in an R array, or two sources disagree")
 MANIFEST_MISMATCH = Check("manifest-mismatch", "warning",
-    "An export has changed since its manifest was written, so its bases are not kept")
+    "An export has changed since its manifest was written")
+MANIFEST_DAMAGED = Check("manifest-damaged", "error",
+    "An export's manifest cannot be read, so the basis of its values is not known")
 # fmt: on
 
 CHECKS = tuple(value for value in list(globals().values()) if isinstance(value, Check))

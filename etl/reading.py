@@ -1,6 +1,7 @@
 """The one way in for every file."""
 
 import gc
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,9 +13,11 @@ from salmondb.etl import checks, headings
 from salmondb.etl.context import SCHEMA, Harvest, Options
 from salmondb.etl.corrections import Corrections
 from salmondb.etl.limits import Refusal
+from salmondb.etl.nimble import RList, read_lists
 from salmondb.etl.numbers import MARKS
+from salmondb.etl.rdata import is_rds, read_list
 from salmondb.etl.sheets import sheets_of
-from salmondb.etl.sources import Gathered, contents
+from salmondb.etl.sources import Gathered, Source, contents
 from salmondb.etl.table import Log
 from salmondb.etl.tables import read_sheets
 from salmondb.schemas.areas import find_area, unknown_area
@@ -64,6 +67,30 @@ def _corrections(
     return corrections
 
 
+def _harvests(sources: list[Source], options: Options) -> list[tuple[Source, Harvest, Log]]:
+    harvests = [(source, Harvest(source.name, options), Log(source.name)) for source in sources]
+    folders: dict[str, list[RList]] = defaultdict(list)
+    for source, harvest, log in harvests:
+        try:
+            if is_rds(source.base, source.data):
+                folders[source.folder].append(RList(read_list(source.data), harvest, log))
+            else:
+                sheets = sheets_of(source.data, options.encoding, headings.score, log)
+                read_sheets(sheets, harvest, log)
+        except Refusal as refusal:
+            log.add(refusal.check, str(refusal))
+    read_lists(list(folders.values()))
+    return harvests
+
+
+def _with_bases(source: Source, harvest: Harvest, log: Log) -> list[pl.DataFrame]:
+    if source.manifest is None:
+        return harvest.frames
+    from salmondb.etl.manifests import keep_bases
+
+    return keep_bases(harvest.frames, source, harvest.options.catalogue.lcm, log)
+
+
 def _newest(frame: pl.DataFrame) -> pl.DataFrame:
     """In a SalmoGlob dump, a key's highest version wins."""
     version = pl.col("version")
@@ -107,19 +134,14 @@ def read(
         files.add(Path(path))
     if not files.sources and not findings:
         findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
-    frames, notes, read_files = [SCHEMA.to_frame()], [], []
-    for source in files.sources:
-        harvest, log = Harvest(source.name, options), Log(source.name)
-        try:
-            with _collector_paused():
-                read_sheets(sheets_of(source.data, encoding, headings.score, log), harvest, log)
-        except Refusal as refusal:
-            log.add(refusal.check, str(refusal))
-        frames += harvest.frames
+    frames, notes = [SCHEMA.to_frame()], []
+    with _collector_paused():
+        harvests = _harvests(files.sources, options)
+    for source, harvest, log in harvests:
+        frames += _with_bases(source, harvest, log)
         notes += harvest.notes
         findings += log.close()
-        read_files.append(source.name)
-    skipped = fixes.close(read_files)
+    skipped = fixes.close([source.name for source in files.sources])
     return Reading(
         _newest(pl.concat(frames, rechunk=True)),
         pl.DataFrame(notes, schema=NOTES, orient="row"),

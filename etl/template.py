@@ -13,7 +13,7 @@ from salmondb.etl.grid import address
 from salmondb.etl.prefill import Prefill
 from salmondb.etl.wide import ALL_YEARS
 from salmondb.etl.writing import colour, new_workbook, put, put_headings, remark, workbook_bytes
-from salmondb.schemas.areas import AREAS, STOCK_UNITS
+from salmondb.schemas.areas import AREAS, STOCK_UNITS, within
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.keys import KEY, STAND_INS, Key
 from salmondb.schemas.layouts.base import NOTE, PREFILLED, YEAR, Column
@@ -173,7 +173,8 @@ def _add_record(book: Workbook, shown: Stored) -> None:
 def template(area: str, year: int, observations: pl.DataFrame, catalogue: Catalogue) -> bytes:
     """The workbook of one of `TEMPLATE_AREAS`. Returned untouched, it loads as no change."""
     printed_in_forms = pl.col("value").is_not_null() | (pl.col("missing") == "not_reported")
-    rows = observations.filter(printed_in_forms).select(*KEY, *Prefill._fields).iter_rows()
+    near = pl.col("area").is_in([*within(area), *(["LB"] if area == "NFLB" else [])])
+    rows = observations.filter(printed_in_forms, near).select(*KEY, *Prefill._fields).iter_rows()
     stored = {Key(*row[: len(KEY)]): Prefill(*row[len(KEY) :]) for row in rows}
     book, forms, shown = new_workbook(), _forms(area, stored), Stored()
     for form in forms:
