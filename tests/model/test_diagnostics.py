@@ -31,8 +31,8 @@ def summary_of(*cells):
         chains(-0.5),
         chains(0.5, draws=301),
         np.exp(3 * chains(0.3)),
-        chains(0.3) + [[0], [0], [0], [1]],
-        chains(0.3) * [[1], [1], [1], [3]],
+        chains(0.3) + np.c_[[0, 0, 0, 1]],
+        chains(0.3) * np.c_[[1, 1, 1, 3]],
     ],
     ids=["independent", "sticky", "antithetic", "odd", "skewed", "shifted", "wider"],
 )
@@ -48,7 +48,7 @@ def test_rhat_and_ess_are_those_of_arviz(draws):
 
 def test_a_summary_is_labelled_by_dimensions_and_attributes():
     noise = np.random.default_rng(0).normal(0, 1e-3, (2, 50, 2, 2))
-    returns = noise + [[1, 2], [np.nan, 4]]
+    returns = noise + np.array([[1, 2], [np.nan, 4]])
     posterior = xr.Dataset(
         {
             "fish": (
@@ -86,7 +86,7 @@ def test_well_mixed_chains_have_converged():
 @pytest.mark.parametrize(
     ("cell", "divergences", "fault"),
     [
-        (chains(0) + [[0], [0], [0], [1]], 0, "for pfa 2001, above 1.01"),
+        (chains(0) + np.c_[[0, 0, 0, 1]], 0, "for pfa 2001, above 1.01"),
         (chains(0.9), 0, "for pfa 2001, below 400"),
         (chains(0), 3, "3 draws diverged"),
         (np.ones((4, 600)), 0, "did not move"),

@@ -93,12 +93,23 @@ def simulate_nac(first, last, *, step_sd=0.25, correlation=0.6, seed=0):
     total, labrador, genetic = pfa[:n].sum(axis=1), np.roll(pfa[:n, 0], 1), years >= 2000
     at_coast = np.roll(total, 1)
     data = {
-        **{"WGHarv": total * 4e-4, "WGUnHarv": 10, "WGMeanWt": 3, "p1SWNAC": 0.95},
-        **{"WGGenetic": genetic, "WGSampleNAC": 700 * genetic, "WGSampleNEAC": 300 * genetic},
-        **{"WGPropNACMin": 0.65 * ~genetic, "WGPropNACMax": 0.75 * ~genetic},
-        **{"LB_Com_Lg": labrador * 0.1, "NLg_LBFSC": labrador * 0.03, "SPMC2": at_coast * 0.002},
-        **{"LB_Com_Sm": total * 0.1, "NF3to7Com_Sm": total * 0.2, "Nsm_LBFSC": total * 0.02},
-        **{"NF3to7Com_Lg": at_coast * 0.08, "NF8to14A_Lg": at_coast * 0.01},
+        "WGHarv": total * 4e-4,
+        "WGUnHarv": 10,
+        "WGMeanWt": 3,
+        "p1SWNAC": 0.95,
+        "WGGenetic": genetic,
+        "WGSampleNAC": 700 * genetic,
+        "WGSampleNEAC": 300 * genetic,
+        "WGPropNACMin": 0.65 * ~genetic,
+        "WGPropNACMax": 0.75 * ~genetic,
+        "LB_Com_Lg": labrador * 0.1,
+        "NLg_LBFSC": labrador * 0.03,
+        "SPMC2": at_coast * 0.002,
+        "LB_Com_Sm": total * 0.1,
+        "NF3to7Com_Sm": total * 0.2,
+        "Nsm_LBFSC": total * 0.02,
+        "NF3to7Com_Lg": at_coast * 0.08,
+        "NF8to14A_Lg": at_coast * 0.01,
     }
     returns = nac_returns(
         pfa[: n - 1],
