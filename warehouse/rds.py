@@ -50,7 +50,7 @@ def array(values: NDArray[np.float64], labels: Mapping[str, Sequence[Any]]) -> b
     elif values.ndim > 1:
         attributes["dim"] = _vector(_INTEGERS, values.ndim, _integers(*values.shape))
         attributes["dimnames"] = _list({name: strings(texts) for name, texts in labels.items()})
-    return _vector(_REALS, values.size, values.astype(">f8").tobytes(order="F"), **attributes)
+    return _vector(_REALS, values.size, np.asarray(values, ">f8").tobytes("F"), **attributes)
 
 
 def rds(items: Mapping[str, bytes]) -> bytes:
