@@ -29,6 +29,8 @@ select
     c.old_value,
     c.new_value,
     100 * (c.new_value - c.old_value) / nullif(abs(c.old_value), 0) as percent,
+    c.old_missing,
+    c.new_missing,
     c.old_basis,
     c.new_basis,
     c.revision,
@@ -85,7 +87,8 @@ create view returns as
 select e.area, a.kind, e.age, e.year, e.mean, e.sd, e.q05, e.median, e.q95, e.basis, e.stale
 from estimates as e
 join store.areas as a on a.code = e.area
-where e.quantity = 'returns';
+where e.quantity = 'returns'
+order by a.position, e.age, e.year;
 comment on view returns is
 'One row is the estimated returns of one area, age and year, in fish. In NAC, 2SW is part of large.';
 
@@ -93,7 +96,8 @@ create view spawners as
 select e.area, a.kind, e.age, e.year, e.mean, e.sd, e.q05, e.median, e.q95, e.basis, e.stale
 from estimates as e
 join store.areas as a on a.code = e.area
-where e.quantity = 'spawners';
+where e.quantity = 'spawners'
+order by a.position, e.age, e.year;
 comment on view spawners is
 'One row is the estimated spawners of one area, age and year, in fish. In NAC, 2SW is part of large.';
 
@@ -116,7 +120,8 @@ where case
         'delayed_catch', 'newfoundland_catch', 'labrador_origin_catch', 'other_origin_catch',
         'non_maturing_catch'
     )
-end;
+end
+order by fishery, e.quantity, a.position, e.age, e.year;
 comment on view catches is
 'One row is an estimated catch in fish, unreported fish included, by area of origin. No fish is in two rows, so means can be summed.';
 

@@ -1,5 +1,6 @@
 """Every area: stock units in model order, their parts and groups, and the sea fisheries."""
 
+import re
 from functools import cache
 from typing import Literal
 
@@ -170,12 +171,19 @@ _SPELLINGS = {
     for spelling in (area.code, area.name, area.annex_name, *area.aliases)
     if spelling
 }
-_BY_FOLD = {fold(spelling): code for spelling, code in _SPELLINGS.items()}
+
+
+def _folded(text: str) -> tuple[str, ...]:
+    """Numbers stay apart, since SFA 1-7 is not SFA 17."""
+    return fold(text), *re.findall(r"[0-9]+", text)
+
+
+_BY_FOLD = {_folded(spelling): code for spelling, code in _SPELLINGS.items()}
 
 
 def find_area(text: str) -> str | None:
     """The code of an area given by its code, name or alias."""
-    return _BY_FOLD.get(fold(text))
+    return _BY_FOLD.get(_folded(text))
 
 
 def unknown_area(text: str) -> str:

@@ -41,8 +41,13 @@ def example(demo, tmp_path):
     return Warehouse(shutil.copy(demo.path, tmp_path / "example.duckdb"))
 
 
-@pytest.fixture
-def empty(tmp_path):
-    warehouse = Warehouse(tmp_path / "empty.duckdb")
+@pytest.fixture(scope="session")
+def empty_file(tmp_path_factory):
+    warehouse = Warehouse(tmp_path_factory.mktemp("empty") / "empty.duckdb")
     warehouse.init()
-    return warehouse
+    return warehouse.path
+
+
+@pytest.fixture
+def empty(empty_file, tmp_path):
+    return Warehouse(shutil.copy(empty_file, tmp_path / "empty.duckdb"))

@@ -6,7 +6,11 @@ import sys
 from salmondb.cli import analysis, arrays, history, loading, quality, starting
 from salmondb.cli.app import app
 
-__all__ = ["analysis", "app", "arrays", "history", "loading", "main", "quality", "starting"]
+__all__ = ["app", "main"]
+
+# --help lists the commands in the order of a year's work.
+_ORDER = [module.__name__ for module in (starting, loading, history, quality, arrays, analysis)]
+app.registered_commands.sort(key=lambda command: _ORDER.index(command.callback.__module__))
 
 
 def main() -> None:

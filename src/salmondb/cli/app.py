@@ -27,6 +27,23 @@ app = typer.Typer(
 )
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"salmondb {version('salmondb')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    """What may come before a command."""
+
+
 def option(text: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=text, metavar=metavar, show_default=False)
 
@@ -95,7 +112,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             show.say(str(error), err=True)
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
-    return app.command()(guarded)
+    return app.command(short_help=(function.__doc__ or "").splitlines()[0])(guarded)
 
 
 def finish(result: Any, json: bool, for_people: Callable[[Any], None]) -> None:

@@ -108,7 +108,8 @@ def changes(frame: "pl.DataFrame", most: int) -> None:
                 *KEY,
                 old="old_value",
                 new="new_value",
-                **{"%": pl.col("percent").round(1)},
+                **{"%": pl.col("percent").round_sig_figs(3)},
+                missing="new_missing",
                 basis=basis,
                 note="note",
             )
