@@ -9,7 +9,7 @@ from salmondb.api.base import Base
 from salmondb.report import comparison, findings, summary
 from salmondb.report.source import Source
 from salmondb.report.steps import next_steps
-from salmondb.schemas.areas import area_code
+from salmondb.schemas.areas import AREAS, area_code
 from salmondb.warehouse import file
 from salmondb.warehouse.queries import Ref, resolve
 
@@ -49,11 +49,17 @@ def _facts(source: Source, earlier: Source | None) -> Facts:
 
 
 def _coverage(source: Source) -> list[Facts]:
-    """A year is partial when it has under half of the area's usual number of values."""
-    cells = pl.col("cells")
-    usual = cells.filter(cells > 0).median().over("area")
-    rows = source.sql("select * from coverage")
-    return rows.with_columns(partial=(cells > 0) & (cells < usual / 2)).to_dicts()
+    """A year is partial with under half as many values as the area's earlier years usually have."""
+    rows = source.sql(
+        """
+        select *, cells > 0 and coalesce(cells < median(nullif(cells, 0)) over past / 2, false)
+            as partial
+        from coverage
+        window past as (partition by area order by year)
+        """
+    )
+    order = pl.col("area").replace_strict(list(AREAS), range(len(AREAS)), return_dtype=pl.Int32)
+    return rows.sort(order, "year").to_dicts()
 
 
 def _run(source: Source) -> Facts | None:

@@ -6,7 +6,8 @@ from typing import Any
 
 from salmondb.pages import Block, Column, Figure, Line, Notice, Panel, Paragraph, Rule, Table
 from salmondb.pages.blocks import Tone
-from salmondb.schemas.areas import AREAS, COMPLEXES, within
+from salmondb.report.summary import totals_among
+from salmondb.schemas.areas import AREAS, COMPLEXES
 from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.keys import STAND_INS
 
@@ -36,10 +37,6 @@ def latest(rows: Rows, stocks: list[str]) -> Rows:
     return sorted(newest.values(), key=lambda row: (stocks.index(row["area"]), row["age"]))
 
 
-def origin(row: dict[str, Any]) -> str:
-    return "derived" if row["derived"] else "loaded"
-
-
 def blocks(rows: Rows, stocks: list[str]) -> Iterator[Block]:
     if not rows:
         yield Paragraph("No stock has both estimated spawners and a conservation limit.")
@@ -61,14 +58,8 @@ def blocks(rows: Rows, stocks: list[str]) -> Iterator[Block]:
     yield _table(newest)
 
 
-def _totals(rows: Rows) -> set[str]:
-    """The areas whose parts are among the rows too."""
-    areas = {row["area"] for row in rows}
-    return {area for area in areas if len(areas & set(within(area))) > 1}
-
-
 def _tally(newest: Rows) -> str:
-    totals = _totals(newest)
+    totals = totals_among(row["area"] for row in newest)
     counts = Counter(row["status"] for row in newest if row["area"] not in totals)
     full, at_risk, suffering = (counts[status] for status in _TONES)
     return (
@@ -92,7 +83,7 @@ def _panel(rows: Rows, area: str, age: str) -> Panel:
 
 
 def _table(newest: Rows) -> Table:
-    totals = _totals(newest)
+    totals = totals_among(row["area"] for row in newest)
     return Table(
         "Spawners of each stock in its latest year (fish)",
         [
@@ -107,7 +98,7 @@ def _table(newest: Rows) -> Table:
                 *(AREAS[row["area"]].name, row["age"], row["year"], row["status"]),
                 *(row[number] for number in ("q05", "median", "q95", "conservation_limit")),
                 row["median"] / row["conservation_limit"] if row["conservation_limit"] else None,
-                *(origin(row), row["basis"]),
+                *("derived" if row["derived"] else "loaded", row["basis"]),
             ]
             for row in newest
         ],

@@ -39,7 +39,7 @@ def _steps(facts: dict[str, Any]) -> Iterator[Step]:
     if late := [f for f in findings if f["check"] == ENDS_EARLY.id]:
         yield "Ask for the newest years.", _late(facts["coverage"]) or _told(late[0]), "coverage"
     if gaps := [f for f in findings if f["check"] == SERIES_GAP.id]:
-        yield f"Close {counted(len(gaps), 'gap')} within the series.", _told(gaps[0]), "findings"
+        yield f"Ask about {counted(len(gaps), 'gap')} in a series.", _told(gaps[0]), "findings"
 
 
 def _for_models(facts: dict[str, Any]) -> Iterator[Step]:

@@ -1,6 +1,6 @@
 """The summary tables by country (Stock Annex, Appendix 5, section 8.4), and North America's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import polars as pl
@@ -42,6 +42,12 @@ def stocks(area: str | None) -> list[str]:
     for complex in ("NEC_S", "NEC_N"):
         ordered += [code for code in MANAGEMENT_UNITS if AREAS[code].complex == complex] + [complex]
     return [code for code in (*ordered, "NEC") if area is None or area in ancestors(code)]
+
+
+def totals_among(areas: Iterable[str]) -> set[str]:
+    """The areas that have a part among the others."""
+    codes = set(areas)
+    return {code for code in codes if len(codes.intersection(within(code))) > 1}
 
 
 def yearly_tables(estimates: pl.DataFrame, areas: Sequence[str]) -> list[dict[str, Any]]:

@@ -29,6 +29,8 @@ function makeSortable(table) {
   }
 }
 
+const showExactly = (value) => value?.toLocaleString("en-GB", { maximumSignificantDigits: 10 }) ?? "–";
+
 /** Fill a table element. `columns` maps each heading to a function of a row. */
 function fillTable(table, columns, rows) {
   const values = rows.map((row) => Object.values(columns).map((valueOf) => valueOf(row)));
@@ -37,7 +39,7 @@ function fillTable(table, columns, rows) {
     .filter(({ i }) => values.some((row) => row[i] != null));
   const heading = ({ heading, numeric }) => element("th", { scope: "col", ...(numeric && { "data-n": "" }) }, heading);
   const cell = (value, numeric) =>
-    numeric ? element("td", { "data-n": value ?? "" }, showNumber(value)) : element("td", {}, value ?? "–");
+    numeric ? element("td", { "data-n": value ?? "" }, showExactly(value)) : element("td", {}, value ?? "–");
   const body = element("tbody");
   for (const row of values) body.append(element("tr", {}, ...shown.map(({ i, numeric }) => cell(row[i], numeric))));
   table.replaceChildren(element("thead", {}, element("tr", {}, ...shown.map(heading))), body);
