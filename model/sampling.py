@@ -60,6 +60,7 @@ def sample(
     progress("Compiling the model")
     with pytensor.config.change_flags(cxx=""), threadpool_limits(1), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="arviz")
+        warnings.filterwarnings("ignore", "Loop fusion failed")  # XLA does its own
         compiled = nutpie.compile_pymc_model(
             model, backend="jax", gradient_backend="jax", var_names=list(keep)
         )

@@ -47,23 +47,21 @@ def draw_noisy_walk(
     return basis.T @ terms @ rotation.swapaxes(-1, -2)
 
 
-def walk_logp(series: pt.TensorVariable, steps: int, *, shared: bool) -> pt.TensorVariable:
+def walk_logp(series: pt.TensorVariable, years: int, groups: np.ndarray) -> pt.TensorVariable:
     """Log density, up to a constant, of independent walks with vague priors on their precisions.
 
-    `steps` counts those of one variance: of all areas if it is shared, otherwise of one.
+    `groups` is 1 by (area, group) for the areas that share a precision.
     """
-    squares = pt.sum((series[1:] - series[:-1]) ** 2, axis=None if shared else 0)
-    return -(VAGUE + steps / 2) * pt.sum(pt.log(VAGUE + squares / 2))
+    squares = pt.sum((series[1:] - series[:-1]) ** 2, axis=0) @ groups
+    return -pt.sum((VAGUE + (years - 1) * groups.sum(axis=0) / 2) * pt.log(VAGUE + squares / 2))
 
 
-def draw_step_sd(series: np.ndarray, rng: np.random.Generator, *, shared: bool) -> np.ndarray:
+def draw_step_sd(series: np.ndarray, groups: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The SD of each area's steps, given each draw of the walks."""
     steps = np.diff(series, axis=-2)
-    axes = (-2, -1) if shared else (-2,)
-    count = np.prod([steps.shape[axis] for axis in axes])
-    rate = VAGUE + (steps**2).sum(axis=axes, keepdims=True) / 2
-    sd = rng.gamma(VAGUE + count / 2, 1 / rate) ** -0.5
-    return np.broadcast_to(sd, series[..., :1, :].shape)[..., 0, :]
+    shape = VAGUE + steps.shape[-2] * groups.sum(axis=0) / 2
+    rate = VAGUE + (steps**2).sum(axis=-2) @ groups / 2
+    return rng.gamma(shape, 1 / rate) ** -0.5 @ groups.T
 
 
 def extend(series: np.ndarray, steps: np.ndarray) -> np.ndarray:

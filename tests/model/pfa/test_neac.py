@@ -1,14 +1,25 @@
 import numpy as np
+import pymc as pm
 import pytest
 from scipy import stats
 from scipy.special import expit, logit
 
 from salmondb.model.pfa import neac
 from salmondb.model.sampling import Settings, sample
+from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 from salmondb.schemas.findings import SalmonError
-from support.pfa import evaluator, log_determinant, neac_returns, random_points, simulate_neac
+from support.pfa import (
+    PYTHON,
+    evaluator,
+    log_determinant,
+    neac_returns,
+    random_points,
+    simulate_neac,
+)
 
 CATCHES = ("faroes_maturing", "faroes_non_maturing", "greenland", "faroes_msw")
+COUNTRIES, WHOLE = slice(-1), slice(-1, None)
+MODELS = [(side, areas) for side in ("south", "north") for areas in (COUNTRIES, WHOLE)]
 
 
 def walk_density(steps):
@@ -16,9 +27,20 @@ def walk_density(steps):
     return stats.multivariate_t.logpdf(steps.ravel(), shape=np.eye(steps.size), df=0.02)
 
 
-def forward_density(stocks, values):
+def forward_density(arrays, values, side, areas):
     """The annex's model, from both walks to returns, over the sampler's free variables."""
-    drawn = {name.removeprefix(f"{stocks.prefix}_"): value for name, value in values.items()}
+    drawn = {
+        name.removeprefix(f"{side}_"): value[..., areas]
+        for name, value in values.items()
+        if name.startswith(side)
+    }
+    prefix = side if areas == WHOLE else f"{side}_country"
+    stocks = {
+        name.removeprefix(f"{prefix}_"): array.to_numpy().reshape(len(array), -1)
+        for name, array in arrays.items()
+        if name.startswith(prefix) and array.ndim
+    }
+    (mortality,) = set(drawn["mortality"])
     eggs, total = drawn["lagged_eggs"], drawn["maturing"] + drawn["non_maturing"]
     walks = np.array([np.log(total / eggs), logit(drawn["maturing"] / total)])
     catches = {name: stocks[f"{name}_mean"] for name in CATCHES}
@@ -26,7 +48,7 @@ def forward_density(stocks, values):
     def forward(point):
         productivity, share = point.reshape(walks.shape)
         pfa = eggs * np.exp(productivity) * expit([share, -share])
-        return *neac_returns(*pfa, catches, drawn["mortality"]), share[-1] - share[-2]
+        return *neac_returns(*pfa, catches, mortality), share[-1] - share[-2]
 
     def free(point):
         one_sw, msw, last_step = forward(point)
@@ -46,7 +68,7 @@ def forward_density(stocks, values):
             stats.norm.logpdf(stocks[f"{name}_mean"][years], fish, stocks[f"{name}_sd"][years])
             for name, fish, years in observed
         ),
-        stats.norm.logpdf(drawn["mortality"], 0.03, 0.005),
+        stats.norm.logpdf(mortality, 0.03, 0.005),
         walk_density(productivity),
         *map(walk_density, maturing.T),
         np.log(eggs),
@@ -56,11 +78,11 @@ def forward_density(stocks, values):
 
 
 def test_the_density_is_that_of_the_annexs_forward_model_with_a_numerical_jacobian():
-    arrays, truth = simulate_neac(2000, 2006, catch_cv=0)
+    arrays, _ = simulate_neac(2000, 2006, catch_cv=0)
     model = neac.build(arrays)
     evaluate = evaluator(model, neac.KEEP)
     gaps = [
-        density - sum(forward_density(neac.Stocks(arrays, prefix), drawn) for prefix in truth)
+        density - sum(forward_density(arrays, drawn, *part) for part in MODELS)
         for density, drawn in map(evaluate, random_points(model, 3))
     ]
     assert np.ptp(gaps) < 1e-5
@@ -74,7 +96,7 @@ def test_known_parameters_are_recovered_and_carried_forward():
 
     covered = []
     for prefix, true in truth.items():
-        fit = posterior.sel(area=neac.Stocks(arrays, prefix).areas)
+        fit = posterior.sel(area=[SIDES[prefix]] if prefix in SIDES else arrays[prefix].to_numpy())
         for age in ("maturing", "non_maturing"):
             pfa = fit.pfa.sel(age=age).quantile([0.05, 0.5, 0.95], ["chain", "draw"])
             low, median, high = pfa.to_numpy()
@@ -93,6 +115,19 @@ def test_known_parameters_are_recovered_and_carried_forward():
     ):
         steps = walk.diff("year") / sd
         assert (steps.mean(), steps.std()) == pytest.approx((0, 1), abs=0.04)
+
+
+def test_an_uncertain_catch_keeps_the_reconstructions_mean_and_sd():
+    arrays, _ = simulate_neac(2000, 2006)
+    arrays["south_greenland_sd"] = 0.5 * arrays["south_greenland_mean"]
+    model = neac.build(arrays)
+    given = pm.do(model, {"south_mortality_error": np.zeros(2)})
+    drawn = pm.draw(given["south_last_catch"], 3000, random_seed=0, mode=PYTHON)[:, -1]
+    last = arrays.sel(south_year=2006)
+    raised = {"faroes_non_maturing": np.exp(0.03 * 0.5), "greenland": np.exp(0.03 * 9)}
+    mean = sum(last[f"south_{name}_mean"].item() * by for name, by in raised.items())
+    sd = np.hypot(*(last[f"south_{name}_sd"].item() * by for name, by in raised.items()))
+    assert (drawn.mean(), drawn.std()) == pytest.approx((mean, sd), rel=0.06)
 
 
 def test_a_country_without_returns_is_named():

@@ -45,24 +45,23 @@ def over_precision(steps, power=0):
     return integrate.quad(integrand, 0, 30, epsabs=0)[0]
 
 
-@pytest.mark.parametrize("shared", [True, False])
-def test_a_walks_variance_is_integrated_out_and_drawn_back(shared):
-    def groups(series):
+def test_a_walks_variance_is_integrated_out_and_drawn_back():
+    groups = np.array([[1.0, 0], [1, 0], [0, 1]])
+
+    def grouped(series):
         steps = np.diff(series, axis=0)
-        return [steps] if shared else steps.T
+        return steps[:, :2], steps[:, 2]
 
     gaps = [
-        walks.walk_logp(pt.as_tensor(series), groups(series)[0].size, shared=shared).eval(
-            mode=PYTHON
-        )
-        - sum(np.log(over_precision(steps)) for steps in groups(series))
+        walks.walk_logp(pt.as_tensor(series), YEARS, groups).eval(mode=PYTHON)
+        - sum(np.log(over_precision(steps)) for steps in grouped(series))
         for series in (SERIES, 3 * SERIES[::-1] ** 2)
     ]
     assert np.ptp(gaps) < 1e-5
 
-    sd = walks.draw_step_sd(np.tile(SERIES, (40_000, 1, 1)), RNG, shared=shared)
-    expected = [over_precision(steps, 1) / over_precision(steps) for steps in groups(SERIES)]
-    assert (sd**-2).mean(axis=0) == pytest.approx(np.broadcast_to(expected, AREAS), rel=0.02)
+    sd = walks.draw_step_sd(np.tile(SERIES, (40_000, 1, 1)), groups, RNG)
+    shared, own = (over_precision(steps, 1) / over_precision(steps) for steps in grouped(SERIES))
+    assert (sd**-2).mean(axis=0) == pytest.approx([shared, shared, own], rel=0.02)
 
 
 def test_the_bartlett_draws_have_a_wisharts_moments():
