@@ -58,7 +58,7 @@ class Interval:
 def derive_intervals(
     indicator: np.ndarray, pfa: np.ndarray, forecasts: np.ndarray
 ) -> list[Interval]:
-    """The 75% prediction interval, at each forecast, of the indicator's regression on PFA (3.5.3.2)."""
+    """The 75% prediction interval at each forecast, from a regression on PFA (3.5.3.2)."""
     years = len(indicator)
     if years < LEAST_YEARS:
         raise NotInformative(f"{years} years; at least {LEAST_YEARS} are needed")

@@ -65,3 +65,9 @@ def allowed(table: pl.DataFrame) -> pl.DataFrame:
         .select(option)
         .sort(option)
     )
+
+
+def marked(table: pl.DataFrame) -> pl.DataFrame:
+    """Adds `mark`: what the rule requires of a row, or else of such rows at another level."""
+    elsewhere = pl.col("required").max().over(pl.col("area") == ALL)
+    return table.with_columns(mark=pl.coalesce("required", elsewhere))

@@ -1,6 +1,6 @@
 """Catch advice from any model's fits: the table, one sentence, and what they rest on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -162,23 +162,3 @@ def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Ad
     if "lcm" not in fits:
         del asked["limits"], asked["homewater"]
     return Advice(sentence(table, question.fishery), reference.caveats.sentences(), table, asked)
-
-
-def brief(advice: Advice) -> Iterator[tuple[str, pl.DataFrame]]:
-    """For a terminal: each year's chances, at the levels that the rule tests."""
-    fishery, table = str(advice.question["fishery"]), advice.table
-    options, tested = columns_of(fishery), table.drop_nulls("required")["level"]
-    rows = table.filter(pl.col("level").is_in(tested.implode())).with_columns(
-        objective=pl.concat_str("area", "age", separator=" ", ignore_nulls=True)
-    )
-    if tested.n_unique() > 1:
-        named = pl.when(area=ALL).then(pl.format("all by {}", "level")).otherwise("objective")
-        rows = rows.with_columns(objective=named).unique(
-            ["year", *options, "objective"], maintain_order=True
-        )
-    for (year,), part in rows.group_by("year", maintain_order=True):
-        part = part.with_columns(pl.col("probability").round(3))
-        yield (
-            f"Chance of meeting each objective in {period(year, fishery)}:",
-            part.pivot("objective", index=options, values="probability"),
-        )

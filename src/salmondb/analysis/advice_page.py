@@ -10,7 +10,7 @@ from salmondb.analysis.advice import PLACES, Advice, columns_of, period
 from salmondb.analysis.fit_page import notices
 from salmondb.analysis.fits import Fit, write_described
 from salmondb.analysis.reference import Reference
-from salmondb.model.risk import ALL
+from salmondb.model.risk import ALL, marked
 from salmondb.pages import (
     Block,
     Column,
@@ -21,6 +21,7 @@ from salmondb.pages import (
     Line,
     Page,
     Panel,
+    Paragraph,
     Rule,
     Section,
     Table,
@@ -34,29 +35,26 @@ _CHANCE: dict[str, Any] = {"y_label": "Chance of meeting it", "percent": True, "
 def _curves(rows: pl.DataFrame, tonnes: str) -> Figure:
     """A panel per year where the objectives are few enough to tell apart, else one per area."""
     few = rows["objective"].n_unique() <= _MOST_LINES
-    rows = rows.with_columns(
-        panel="period" if few else "place",
-        line="objective"
-        if few
-        else pl.concat_str("age", "period", separator=" ", ignore_nulls=True),
-    )
+    panel_by, line_by = (["period"], ["objective"]) if few else (["place"], ["period", "age"])
     panels = []
-    for (title,), panel in rows.group_by("panel", maintain_order=True):
+    for (title,), panel in rows.group_by(panel_by, maintain_order=True):
         layers: list[Line | Rule] = [
             Line(
                 line[tonnes],
                 line["probability"],
                 name=name,
-                markers=True,
+                dashed=age == ["1SW"],
                 colour="black" if few and line["area"][0] == ALL else None,
             )
-            for (name,), line in panel.group_by("line", maintain_order=True)
+            for (name, *age), line in panel.group_by(line_by, maintain_order=True)
         ]
-        levels = panel["required"].drop_nulls().unique()
-        layers += [Rule(y=level, name="Required", colour="red") for level in levels]
+        levels = panel["mark"].drop_nulls().unique()
+        layers += [Rule(y=level, name="Risk level", colour="red") for level in levels]
         panels.append(Panel(layers, title))
+    dashes = "; 1SW is dashed" if not few and "1SW" in rows["age"] else ""
     x_label = f"Catch at {PLACES[tonnes]} (t)"
-    return Figure("The chance of meeting each objective", panels, x_label=x_label, **_CHANCE)
+    caption = f"The chance of meeting each objective{dashes}"
+    return Figure(caption, panels, x_label=x_label, **_CHANCE)
 
 
 def _grids(rows: pl.DataFrame) -> Figure:
@@ -70,15 +68,21 @@ def _grids(rows: pl.DataFrame) -> Figure:
 
 
 def _table(rows: pl.DataFrame, caption: str, options: list[str], value: str) -> Table:
-    wide = rows.pivot("objective", index=options, values=value)
-    columns = [Column(f"Catch at {PLACES[option]} (t)", "g") for option in options]
-    columns += [Column(name, ".1%") for name in wide.columns[len(options) :]]
+    """A row per catch option, or per objective where those are many and one fishery is asked."""
+    if len(options) == 1 and rows["objective"].n_unique() > _MOST_LINES:
+        rows = rows.with_columns(heading=pl.Series([f"{t:g} t" for t in rows[options[0]]]))
+        index, across, columns = ["objective"], "heading", [Column("Objective")]
+    else:
+        index, across = options, "objective"
+        columns = [Column(f"Catch at {PLACES[option]} (t)", "g") for option in options]
+    wide = rows.pivot(across, index=index, values=value)
+    columns += [Column(name, ".1%") for name in wide.columns[len(index) :]]
     if value != "probability":
         return Table(caption, columns, wide.rows())
-    passes = rows.with_columns(passes=pl.col(value) >= pl.col("required"))
-    verdicts = passes.pivot("objective", index=options, values="passes").drop(options).rows()
+    passes = rows.with_columns(passes=pl.col(value) >= pl.col("mark"))
+    verdicts = passes.pivot(across, index=index, values="passes").drop(index).rows()
     tones: dict[tuple[int, int], Any] = {
-        (row, len(options) + column): "good" if verdict else "bad"
+        (row, len(index) + column): "good" if verdict else "bad"
         for row, cells in enumerate(verdicts)
         for column, verdict in enumerate(cells)
         if verdict is not None
@@ -92,10 +96,13 @@ def _level(rows: pl.DataFrame, options: list[str]) -> list[Block]:
         return [_table(year, f"{caption}, {name}", options, value) for (name,), year in years]
 
     chances = tables("probability", "Chance of meeting each objective")
+    blocks: list[Block] = []
+    if rows["required"].is_null().all():
+        blocks.append(Paragraph("These are for information. The advice does not depend on them."))
     if len(options) == 1:
-        blocks = [_curves(rows, options[0]), *chances]
+        blocks += [_curves(rows, options[0]), *chances]
     else:
-        blocks = [_grids(rows), Details("Every pair of catches", chances)]
+        blocks += [_grids(rows), Details("Every pair of catches", chances)]
     if rates := tables("exploitation_rate", "Median exploitation rate of the fishery alone"):
         blocks.append(Details("Exploitation rates", rates))
     return blocks
@@ -105,10 +112,14 @@ def _page(advice: Advice, fits: Sequence[Fit], reference: Reference) -> Page:
     fishery = str(advice.question["fishery"])
     options = columns_of(fishery)
     names = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"}
-    rows = advice.table.with_columns(
-        period=pl.Series([period(year, fishery) for year in advice.table["year"]]),
-        place=pl.col("area").replace(names),
-    ).with_columns(objective=pl.concat_str("place", "age", separator=" ", ignore_nulls=True))
+    rows = (
+        marked(advice.table)
+        .with_columns(
+            period=pl.Series([period(year, fishery) for year in advice.table["year"]]),
+            place=pl.col("area").replace(names),
+        )
+        .with_columns(objective=pl.concat_str("place", "age", separator=" ", ignore_nulls=True))
+    )
     facts: dict[str, object] = {"Warehouse at": reference.at}
     for name, value in advice.question.items():
         if isinstance(value, dict):

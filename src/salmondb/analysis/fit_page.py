@@ -41,7 +41,6 @@ def diagnostics(fit: Fit) -> str:
 def fit_page(fit: Fit) -> Page:
     manifest, title = fit.manifest, CONTRACTS[fit.manifest["contract"]].title
     facts = {
-        "Diagnostics": diagnostics(fit),
         "Contract": manifest["contract"],
         "Data": f"{fit.source}, {manifest['years'][0]}-{fit.last_year}",
         "Sampler": ", ".join(f"{name} {value}" for name, value in manifest["settings"].items()),
@@ -51,5 +50,5 @@ def fit_page(fit: Fit) -> Page:
         title[0].upper() + title[1:],
         [*find_model(fit.model).sections(fit), Section("This fit", [Facts(facts)])],
         subtitle=fit.label,
-        notices=notices(caveats_of(fit)),
+        notices=notices(caveats_of(fit), ("Diagnostics", diagnostics(fit))),
     )

@@ -71,7 +71,8 @@ class Series:
 def _loaded(reference: Reference, *variables: str) -> pl.DataFrame:
     rows = reference.source.sql(
         "select variable, area, age, category, year, value, basis from observations"
-        " where variable like 'indicator%' and value is not null order by area, category, age, year",
+        " where variable like 'indicator%' and value is not null"
+        " order by area, category, age, year",
         at=reference.at,
     ).filter(pl.col("variable").is_in(variables))
     for variable, basis in rows.select("variable", "basis").unique(maintain_order=True).rows():

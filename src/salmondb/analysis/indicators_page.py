@@ -16,6 +16,7 @@ _FORMATS = {"score": ".2f", "r_squared": ".2f", "true_low": ".0%", "true_high": 
 
 
 def _table(caption: str, rows: pl.DataFrame) -> Table:
+    rows = rows.select(column for column in rows if column.is_not_null().any())
     shown = rows.with_columns(
         pl.col("group").replace({code: area.name for code, area in AREAS.items()}),
         pl.col(pl.Boolean).cast(pl.String).replace({"true": "yes", "false": "no"}),

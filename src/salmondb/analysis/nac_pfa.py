@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from salmondb.analysis.figures import by_area
+from salmondb.analysis.figures import by_area, forecast_table
 from salmondb.analysis.fits import Fit
 from salmondb.analysis.pfa_risks import risks
 from salmondb.model.diagnostics import Criteria
@@ -86,7 +86,9 @@ def sections(fit: Fit) -> list[Section]:
         inputs=inputs("LS"),
     )
     return [
-        Section("Pre-fishery abundance", [pfa, _shares(fit)]),
+        Section(
+            "Pre-fishery abundance", [forecast_table(fit, areas, {"2SW": "2SW"}), pfa, _shares(fit)]
+        ),
         Section("Productivity", [productivity, _correlations(fit)]),
         Section("Fit to the data", [returns, spawners]),
     ]

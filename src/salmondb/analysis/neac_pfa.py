@@ -3,12 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from salmondb.analysis.figures import Inputs, by_area
+from salmondb.analysis.figures import Inputs, by_area, forecast_table
 from salmondb.analysis.fits import Fit
 from salmondb.analysis.pfa_risks import risks
 from salmondb.model.diagnostics import Criteria
 from salmondb.model.sampling import Progress, Settings, sample
-from salmondb.pages import Figure, Paragraph, Section
+from salmondb.pages import Block, Paragraph, Section
 from salmondb.schemas.areas import NEAC_STOCKS
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 
@@ -16,6 +16,7 @@ __all__ = ["CRITERIA", "SETTINGS", "fit", "risks", "sections"]
 
 SETTINGS = Settings(draws=1500)
 CRITERIA = Criteria(("pfa", "productivity", "prop_maturing"))
+SEA_AGE_OF = {"maturing": "1SW", "non_maturing": "MSW"}
 
 
 def fit(arrays: xr.Dataset, settings: Settings, progress: Progress) -> xr.Dataset:
@@ -36,20 +37,17 @@ def _inputs(arrays: xr.Dataset, series: str, unit: float = 1) -> Inputs:
     return {area: (mean * unit, sd * unit) for area, (mean, sd) in inputs.items()}
 
 
-def _figures(fit: Fit, areas: list[str]) -> list[Figure]:
+def _figures(fit: Fit, areas: list[str]) -> list[Block]:
     pfa = [
         by_area(
             fit,
-            f"{title} PFA on 1 January",
+            f"{maturity.replace('_', '-').capitalize()} PFA on 1 January",
             ("pfa", maturity),
             areas,
             "PFA (fish)",
             limit=("spawner_escapement_reserve", age),
         )
-        for title, maturity, age in (
-            ("Maturing", "maturing", "1SW"),
-            ("Non-maturing", "non_maturing", "MSW"),
-        )
+        for maturity, age in SEA_AGE_OF.items()
     ]
     returns = [
         by_area(
@@ -61,9 +59,10 @@ def _figures(fit: Fit, areas: list[str]) -> list[Figure]:
             limit=("conservation_limit", age),
             inputs=_inputs(fit.arrays, f"returns_{age.lower()}"),
         )
-        for age in ("1SW", "MSW")
+        for age in SEA_AGE_OF.values()
     ]
     return [
+        forecast_table(fit, areas, SEA_AGE_OF),
         *pfa,
         by_area(fit, "Productivity", ("productivity", None), areas, "Log PFA per 1,000 eggs"),
         by_area(fit, "Proportion maturing", ("prop_maturing", None), areas, "Proportion of PFA"),
@@ -73,9 +72,10 @@ def _figures(fit: Fit, areas: list[str]) -> list[Figure]:
             "Lagged eggs, by PFA year",
             ("lagged_eggs", None),
             areas,
-            "Eggs",
+            "Eggs (millions)",
             limit=("conservation_limit", "eggs"),
             inputs=_inputs(fit.arrays, "lagged_eggs", 1000),
+            per=1e6,
         ),
     ]
 

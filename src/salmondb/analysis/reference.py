@@ -52,7 +52,11 @@ class Caveats:
                 self.assumed,
             ),
             ("Rests on imputed values", "These were partly filled in: {}.", self.imputed),
-            ("Uses derived limits", "They were not loaded for {}.", self.derived),
+            (
+                "Uses derived limits",
+                "No river-specific limits cover {}, so the reconstruction estimates them.",
+                self.derived,
+            ),
         )
         listed = [(title, text.format(", ".join(names))) for title, text, names in kinds if names]
         return listed + [("Note", note) for note in self.notes]

@@ -181,9 +181,9 @@ def advise(
 
 
 def _show_advice(result: Any) -> None:
-    from salmondb.analysis.advice import brief
+    from salmondb.analysis.advice_digest import digest
 
-    _report(result, *brief(result))
+    _report(result, *digest(result))
 
 
 @command
