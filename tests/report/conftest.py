@@ -53,3 +53,26 @@ def downloaded():
             return list(csv.DictReader(file))
 
     return downloaded
+
+
+@pytest.fixture(scope="session")
+def facts(demo):
+    return demo.report()
+
+
+@pytest.fixture
+def plotted():
+    """Waits for a figure, and gives each panel's named lines and points as {x: y}."""
+
+    def plotted(figure):
+        figure.page.wait_for_function("!document.querySelector('[aria-busy]')")
+        return figure.locator(".plot").evaluate_all(
+            """plots => plots.map(plot => Object.fromEntries(plot.data
+                .filter(trace => trace.hovertext?.length)
+                .map(({x, y, hovertext}) => [
+                    hovertext[0].slice(0, hovertext[0].lastIndexOf(`, ${x[0]}: `)),
+                    Object.fromEntries(x.map((at, i) => [at, y[i]])),
+                ])))"""
+        )
+
+    return plotted

@@ -1,5 +1,6 @@
 """What the page calls areas, variables and models."""
 
+from statistics import NormalDist
 from typing import Any
 
 from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
@@ -15,6 +16,8 @@ _WORDS = {
     "pfa": "PFA",
     "nac": "NAC",
     "cv": "CV",
+    "north east": "north-east",
+    "non maturing": "non-maturing",
     **{name.lower(): name for name in ("Faroes", "Greenland", "Labrador", "Scottish")},
 }
 _GROUPS = {
@@ -47,7 +50,7 @@ def in_words(name: str) -> str:
 
 def topics(variables: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
     """What can be plotted, estimates first. An input and an estimate can share a name."""
-    widths = {v.uncertainty_of: f"input:{v.name}" for v in INPUTS.values() if v.uncertainty_of}
+    bands = _bands({row["variable"] for row in variables})
     described = {}
     for row in sorted(variables, key=lambda row: list(_GROUPS).index(row["kind"])):
         name, estimate = row["variable"], row["kind"] == "estimate"
@@ -56,9 +59,23 @@ def topics(variables: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
             "meaning": row["meaning"],
             "unit": row["unit"],
             "group": _GROUPS[row["kind"]],
-            "uncertainty": None if estimate else widths.get(name),
+            "band": None if estimate else bands.get(name),
         }
     return described
+
+
+def _bands(names: set[str]) -> dict[str, dict[str, Any]]:
+    """The band of an input reaches some `times` another input on each side of it."""
+    rates = {
+        v.uncertainty_of: {"topic": f"input:{v.name}", "times": 1, "name": "stated uncertainty"}
+        for v in INPUTS.values()
+        if v.uncertainty_of
+    }
+    return rates | {
+        name: {"topic": f"input:{sd}", "times": NormalDist().inv_cdf(0.95), "name": "90% interval"}
+        for name in names
+        if name.endswith("_mu") and (sd := f"{name.removesuffix('_mu')}_sd") in names
+    }
 
 
 def group_of(code: str) -> str:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from salmondb.pages.shell import pack, templates
 from salmondb.report import grids, labels, status, tables
@@ -55,8 +55,13 @@ def render(facts: dict[str, Any]) -> str:
 
 
 def _commands(text: str) -> Markup:
-    """Our own sentences mark commands and names with backticks."""
-    return Markup(re.sub(r"`([\w .-]+)`", r"<code>\1</code>", str(escape(text))))
+    """Our own sentences mark names with backticks, and commands with those or with quotes."""
+    parts = re.split(r"`([\w .-]+)`|'(salmondb [\w -]+)'", text)
+    return Markup().join(
+        Markup("<code>{}</code>").format(part) if i % 3 else part
+        for i, part in enumerate(parts)
+        if part
+    )
 
 
 def _jurisdictions(code: str) -> list[str]:

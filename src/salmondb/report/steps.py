@@ -1,6 +1,6 @@
 """What must be done, the most pressing first."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -83,8 +83,8 @@ def _doubts(doubts: Rows) -> Step:
 
 
 def _stand_ins(rows: Rows) -> str:
-    names = dict.fromkeys(row["variable"] for row in rows)
-    what = listed(f"`{name}`" for name in names) if len(names) <= 3 else f"{len(names)} inputs"
+    names = Counter(row["variable"] for row in rows)
+    what = listed((f"`{name}`" for name, _ in names.most_common()), most=3)
     years = {row["year"] for row in rows}
     when = "" if None in years else f", {year_spans(years)}"
     return f"They stand in for {what} in {_areas(reporter_of(row['area']) for row in rows)}{when}."

@@ -9,18 +9,20 @@ function element(tag, attributes = {}, ...children) {
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const distinct = (values) => [...new Set(values)];
 
+const WHOLE = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
+const FOUR_FIGURES = new Intl.NumberFormat("en-GB", { maximumSignificantDigits: 4 });
+
 /** A number as people read it: whole above a thousand, else to four figures. */
 function showNumber(value) {
   if (value == null) return "–";
-  const digits =
-    Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
-  return value.toLocaleString("en-GB", digits);
+  return (Math.abs(value) >= 1000 ? WHOLE : FOUR_FIGURES).format(value);
 }
 
 /** The text that `pack` in shell.py put into an element. */
 function unpack(id) {
   const packed = atob(document.getElementById(id).textContent);
-  const bytes = new Uint8Array(packed.length).map((_, i) => packed.charCodeAt(i));
+  const bytes = new Uint8Array(packed.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = packed.charCodeAt(i);
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
 }
 

@@ -29,7 +29,8 @@ function makeSortable(table) {
   }
 }
 
-const showExactly = (value) => value?.toLocaleString("en-GB", { maximumSignificantDigits: 10 }) ?? "–";
+const TEN_FIGURES = new Intl.NumberFormat("en-GB", { maximumSignificantDigits: 10 });
+const showExactly = (value) => (value == null ? "–" : TEN_FIGURES.format(value));
 
 /** Fill a table element. `columns` maps each heading to a function of a row. */
 function fillTable(table, columns, rows) {

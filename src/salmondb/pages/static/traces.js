@@ -120,6 +120,7 @@ function layout(layers, figure) {
     if (xaxis.type) Object.assign(xaxis, { dtick: 1, title: {} });
   } else {
     Object.assign(yaxis, { type: figure.log ? "log" : "linear", rangemode: figure.from_zero ? "tozero" : "normal" });
+    if (xaxis.type) xaxis.range = [-0.5, xs.length - 0.5];
     if (figure.log) Object.assign(yaxis, { minorloglabels: "complete", nticks: 6 });
     if (figure.percent) yaxis.tickformat = ".1~%";
     if (figure.y_range) yaxis.range = figure.log ? figure.y_range.map(Math.log10) : figure.y_range;

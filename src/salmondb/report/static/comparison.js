@@ -60,9 +60,10 @@ function startComparison(report) {
     const notes = groupBy(report.changes.filter((row) => row.area === area.value && topicOf(row) === topic.value), keyOf);
     const changed = differences(before, now).map((row) => ({ ...row, note: notes.get(keyOf(row))?.[0].note }));
     const caption = captionOf(report, area.value, topic.value);
-    byId("comparison-note").textContent = meaningOf(report, topic.value);
+    const slight = changed.length ? "" : "Old and new differ by less than their rounding.";
+    byId("comparison-note").textContent = `${meaningOf(report, topic.value)} ${slight}`.trim();
     byId("comparison-caption").textContent = caption;
-    const panels = comparisonPanels(report, area.value, topic.value, changed);
+    const panels = comparisonPanels(report, area.value, topic.value, changed.length ? changed : now);
     drawFigure(byId("comparison-figure"), figureOf(report, topic.value, caption, panels));
     fillTable(byId("comparison-values"), CHANGE_COLUMNS, changed);
   }

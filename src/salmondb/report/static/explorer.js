@@ -23,7 +23,9 @@ function explorerPanels(rows) {
   const series = [...groupBy(rows, seriesOf)];
   return series.filter(([, own]) => plottable(own).length).map(([title, own]) => {
     const line = { ...curve(plottable(own)), name: lineName(rows), colour: "blue" };
-    return { title: title && sentence(title), layers: [line, ...basisMarks(plottable(own), line)] };
+    const usual = own.find((row) => row.year == null && row.value != null && !row.bound && !plottable(own).includes(row));
+    const rules = usual ? [{ kind: "rule", y: usual.value, name: "In other years", colour: "grey" }] : [];
+    return { title: title && sentence(title), layers: [line, ...rules, ...basisMarks(plottable(own), line)] };
   });
 }
 

@@ -6,7 +6,7 @@ const byId = (id) => document.getElementById(id);
 const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const AGE_ORDER = ["1SW", "MSW", "small", "large", "2SW"];
 const byAge = (a, b) => AGE_ORDER.indexOf(a.age) - AGE_ORDER.indexOf(b.age);
-const seriesOf = (row) => words(row.age?.replace("non_", "non-"), row.category);
+const seriesOf = (row) => words(row.age?.replace("non_", "non-"), row.category?.replaceAll("_", " "));
 const words = (...parts) => parts.filter((part) => part != null && part !== "all").join(", ");
 
 function groupBy(rows, keyOf) {
@@ -46,13 +46,14 @@ const reportLoaded = unpack("data").then((text) => {
 
 const rowsIn = (index, area, topic) => index.get(area)?.get(topic) ?? [];
 
-/** The rows of a rate, each with the range that its stated uncertainty gives. */
+/** A topic's rows, each with the range that its stated uncertainty or its SD gives. */
 function withRanges(report, index, area, topic) {
-  const widths = rowsIn(index, area, report.topics[topic].uncertainty);
+  const { band } = report.topics[topic];
+  const widths = rowsIn(index, area, band?.topic);
   return rowsIn(index, area, topic).map((row) => {
-    const width = widths.find(({ age, year }) => age === row.age && year === row.year)?.value;
+    const width = widths.find((other) => other.year === row.year && seriesOf(other) === seriesOf(row))?.value;
     if (width == null || row.value == null) return row;
-    return { ...row, low: row.value - width, high: row.value + width };
+    return { ...row, low: row.value - band.times * width, high: row.value + band.times * width, band: band.name };
   });
 }
 
@@ -105,7 +106,8 @@ function figureOf(report, topic, caption, panels) {
 function lineName(rows) {
   if (rows[0].quantity) return "Median and 90% interval";
   if (rows.some((row) => row.bound)) return "Minimum to maximum, and the middle";
-  return rows.some((row) => row.low != null) ? "Value and its stated uncertainty" : "Value";
+  const band = rows.find((row) => row.band)?.band;
+  return band ? `Value and its ${band}` : "Value";
 }
 
 /** Offer choices in a select, keeping the chosen one if it is still among them. */
