@@ -22,9 +22,8 @@ from salmondb.api.starting import EXAMPLE
 from salmondb.etl.reading import read
 from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
 from salmondb.schemas.catalogue import BUILT_IN
-from salmondb.schemas.checks.plausibility import check_plausibility
-from salmondb.schemas.checks.submission import check_cells, check_rules
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.checks.submission import check_submission
+from salmondb.schemas.findings import Finding, errors
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import SERIES
 from salmondb.warehouse.merge import Merged, merge
@@ -43,11 +42,7 @@ def merged(incoming: pl.DataFrame, stored: pl.DataFrame | None = None) -> Merged
 
 
 def check(load: Merged) -> list[Finding]:
-    """As `salmondb check` does: a cell with an error gets no warning."""
-    found = check_cells(load.cells, BUILT_IN) + check_rules(load.state, BUILT_IN)
-    faulty = {(f.file, f.cell) for f in found}
-    doubts = check_plausibility(load.state, BUILT_IN)
-    return found + [f for f in doubts if (f.file, f.cell) not in faulty]
+    return check_submission(load.cells, load.state, BUILT_IN)
 
 
 # Slips of one cell, made in the number as it is printed
@@ -112,7 +107,8 @@ class Trial:
     tables: str  # NAC or NEAC
     factor: float  # by which the value changed; for a row, that of its median cell
     caught: bool
-    findings: int  # new ones, wherever they point
+    errors: int  # new ones, wherever they point
+    warnings: int
 
 
 class Submission:
@@ -121,14 +117,14 @@ class Submission:
     def __init__(self, cells: pl.DataFrame, tables: str) -> None:
         self.cells, self.tables = cells.with_row_index("at"), tables
         self.numbers = self.cells.filter(pl.col("value").is_not_null(), pl.col("year") > 0)
-        self.untouched: dict[int | None, set[tuple]] = {}
+        self.untouched: dict[int | None, list[Finding]] = {}
 
-    def _findings(self, cells: pl.DataFrame, newest: int | None) -> set[tuple]:
+    def _findings(self, cells: pl.DataFrame, newest: int | None) -> list[Finding]:
         cells, stored = cells.drop("at"), None
         if newest:
             cells = cells.filter(pl.col("year") <= newest)
             stored = self.cells.filter(pl.col("year") < newest).drop("at")
-        return {(f.file, f.cell, f.value) for f in check(merged(cells, stored))}
+        return check(merged(cells, stored))
 
     def plant(self, kind: str, values: dict[int, float], newest: int | None) -> Trial | None:
         """With `newest`, the earlier years are stored and all come again with that one."""
@@ -141,9 +137,14 @@ class Submission:
             self.untouched[newest] = self._findings(self.cells, newest)
         spoilt = pl.col("at").replace_strict(values, default="value", return_dtype=pl.Float64)
         spoilt = pl.when(pl.col("at").is_in(list(values))).then(spoilt).otherwise("value")
-        new = self._findings(self.cells.with_columns(value=spoilt), newest) - self.untouched[newest]
-        caught = bool({found[:2] for found in new} & set(old.select("file", "cell").rows()))
-        return Trial(kind, self.tables, statistics.median(factors), caught, len(new))
+        known = {(f.file, f.column, f.value) for f in self.untouched[newest]}
+        found = self._findings(self.cells.with_columns(value=spoilt), newest)
+        new = [f for f in found if (f.file, f.column, f.value) not in known]
+        caught = bool({(f.file, f.cell) for f in new} & set(old.select("file", "cell").rows()))
+        faults = len(errors(new))
+        return Trial(
+            kind, self.tables, statistics.median(factors), caught, faults, len(new) - faults
+        )
 
 
 def submissions() -> Iterator[Submission]:
@@ -201,9 +202,10 @@ def report_slips(title: str, found: list[Trial]) -> None:
     print()
     for kind in ROW_SLIPS:
         print(f"{kind}: {share([t for t in found if t.kind == kind])}")
-    for name, group in (("cell", cells), ("row", [t for t in found if t.kind in ROW_SLIPS])):
-        counts = [t.findings for t in group if t.caught]
-        print(f"Caught {name} slips with exactly one finding: {counts.count(1)} of {len(counts)}")
+    counts = [t.errors + t.warnings for t in cells if t.caught]
+    print(f"Caught slips of a cell with exactly one finding: {counts.count(1)} of {len(counts)}")
+    once = [t.warnings <= 1 for t in found if t.caught and t.kind in ROW_SLIPS]
+    print(f"Caught slips of a row with at most one warning: {sum(once)} of {len(once)}")
 
 
 def report_untouched() -> None:

@@ -11,7 +11,7 @@ from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.cell_rules import CELL_RULES
 from salmondb.schemas.checks.completeness import COMPLETENESS_RULES
-from salmondb.schemas.checks.cross_rules import CROSS_RULES
+from salmondb.schemas.checks.cross_rules import CROSS_RULES, with_doubts
 from salmondb.schemas.checks.plausibility import assess
 from salmondb.schemas.checks.readiness import Readiness
 from salmondb.schemas.checks.rule import Rule, each
@@ -32,7 +32,8 @@ def audit(
 
     `state` is as for `check_rules`, with every row incoming.
     """
-    batches = _batches()
+    doubts, evaluated = assess(state, catalogue)
+    state, batches = with_doubts(state, doubts), _batches()
     findings: list[Finding] = []
     outcomes = []
     for rule in (*CELL_RULES, *CROSS_RULES, *COMPLETENESS_RULES, _models_ready(readiness)):
@@ -44,7 +45,6 @@ def audit(
             findings += found
             outcomes.append(_evaluated(rule.check, found))
 
-    doubts, evaluated = assess(state, catalogue)
     for check in declared.PLAUSIBILITY_CHECKS:
         if check in evaluated:
             outcomes.append(_evaluated(check, doubts))

@@ -1,5 +1,6 @@
 """What cells must satisfy together, in the warehouse as a load would leave it."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import polars as pl
@@ -58,10 +59,21 @@ _DEDUCTIONS = (
 )
 
 
+def with_doubts(state: pl.DataFrame, doubts: Iterable[Finding]) -> pl.DataFrame:
+    """The state as these rules take it. Of two cells that disagree, they blame a doubted one."""
+    keys = [[getattr(doubt, part) for part in KEY] for doubt in doubts]
+    if not keys:
+        return state.with_columns(doubted=False)
+    doubted = pl.DataFrame(keys, state.select(KEY).schema, orient="row").unique()
+    return state.join(
+        doubted.with_columns(doubted=True), KEY, "left", nulls_equal=True, maintain_order="left"
+    ).with_columns(pl.col("doubted").fill_null(False))
+
+
 def _numbers(state: pl.DataFrame, which: pl.Expr) -> pl.LazyFrame:
     """Cells with a value, and how likely each is to be the one at fault."""
     changed = differs(_VALUE, pl.col("previous")).fill_null(True)
-    suspicion = pl.col("incoming").cast(pl.Int8) * (1 + changed.cast(pl.Int8))
+    suspicion = pl.col("incoming").cast(pl.Int8) * (1 + changed.cast(pl.Int8) + pl.col("doubted"))
     return state.lazy().filter(which, _VALUE.is_finite()).with_columns(suspicion=suspicion)
 
 
@@ -192,6 +204,7 @@ def _impossible_rate(case: Cell, catalogue: Catalogue) -> Finding:
 
 
 def _deductions(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
+    incoming = state.filter("incoming").select("variable", "area", "age", "category").unique()
     sets = [
         _sets(
             _numbers(state, whole | parts | unless).sort(whole, maintain_order=True),
@@ -202,8 +215,9 @@ def _deductions(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
             applies=whole.any() & parts.any() & ~(unless & _VALUE.is_not_null()).any(),
         )
         for whole, parts, by, unless in _DEDUCTIONS
+        if not incoming.filter(whole | parts | unless).is_empty()
     ]
-    return pl.concat(sets).filter("applies").collect()
+    return pl.concat(sets).filter("applies").collect() if sets else pl.DataFrame()
 
 
 def _part_above_whole(case: Cell, _: Catalogue) -> Finding:

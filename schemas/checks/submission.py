@@ -1,6 +1,7 @@
-"""The errors of a submission, alone and against what is stored (Pandera)."""
+"""The findings on a submission, alone and against what is stored (Pandera)."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandera.polars as pa
 import polars as pl
@@ -10,14 +11,43 @@ from pandera.errors import SchemaErrors
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.cell_rules import CELL_RULES, ONE_VALUE_PER_KEY
-from salmondb.schemas.checks.cross_rules import CROSS_RULES
+from salmondb.schemas.checks.cross_rules import CROSS_RULES, with_doubts
+from salmondb.schemas.checks.plausibility import check_plausibility
+from salmondb.schemas.checks.plausibility.evidence import REMEDY
 from salmondb.schemas.checks.rule import Rule
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.frames import OBSERVATIONS
 
+_OF_ROWS = (declared.ODD_ROW.id, declared.COPIED_ROW.id, declared.SHIFTED_SERIES.id)
 _STRUCTURE = pa.DataFrameSchema(
     {name: pa.Column(dtype, nullable=True) for name, dtype in OBSERVATIONS.items()}
 )
+
+
+def check_submission(
+    incoming: pl.DataFrame, state: pl.DataFrame, catalogue: Catalogue
+) -> list[Finding]:
+    """Every error and warning on the values. The frames are as for the two functions below."""
+    doubts = check_plausibility(state, catalogue)
+    faults = check_cells(incoming, catalogue) + check_rules(state, catalogue, doubts)
+    # One fault makes one finding: an error takes the place of a warning on its cell.
+    of_cells = {_place(d): d for d in doubts if d.cell and d.check not in _OF_ROWS}
+    faulty = {_place(fault) for fault in faults}
+    return [
+        *(_with_expected(fault, of_cells.get(_place(fault))) for fault in faults),
+        *(d for d in doubts if _place(d) not in faulty or _place(d) not in of_cells),
+    ]
+
+
+def _place(finding: Finding) -> tuple:
+    return finding.file, finding.sheet, finding.cell, finding.variable
+
+
+def _with_expected(fault: Finding, doubt: Finding | None) -> Finding:
+    if doubt is None or doubt.expected is None:
+        return fault
+    evidence = doubt.message.removesuffix(REMEDY).strip()
+    return replace(fault, message=f"{fault.message} {evidence}", expected=doubt.expected)
 
 
 def check_cells(incoming: pl.DataFrame, catalogue: Catalogue) -> list[Finding]:
@@ -27,13 +57,15 @@ def check_cells(incoming: pl.DataFrame, catalogue: Catalogue) -> list[Finding]:
     return _apply((*CELL_RULES, ONE_VALUE_PER_KEY), incoming, catalogue)
 
 
-def check_rules(state: pl.DataFrame, catalogue: Catalogue) -> list[Finding]:
+def check_rules(
+    state: pl.DataFrame, catalogue: Catalogue, doubts: Iterable[Finding] = ()
+) -> list[Finding]:
     """The errors across cells that involve an incoming one.
 
     `state` is the warehouse as the load would leave it, one row per key: observations with
     `incoming`, `previous` (the value stored before) and `previous_basis`.
     """
-    return _apply(CROSS_RULES, state, catalogue)
+    return _apply(CROSS_RULES, with_doubts(state, doubts), catalogue)
 
 
 def _validate(schema: pa.DataFrameSchema, frame: pl.DataFrame) -> SchemaErrors | None:

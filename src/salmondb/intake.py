@@ -84,8 +84,7 @@ def examine_filled(observations: pl.DataFrame, con: Connection) -> Intake:
 
 
 def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -> Intake:
-    from salmondb.schemas.checks.plausibility import check_plausibility
-    from salmondb.schemas.checks.submission import check_cells, check_rules
+    from salmondb.schemas.checks.submission import check_submission
 
     stored, notes = None, reading.notes
     if con:
@@ -96,15 +95,15 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
             said, on=said.columns, how="anti", nulls_equal=True, maintain_order="left"
         )
     merged = merge(reading.observations, stored)
-    findings = [
-        *reading.findings,
-        *check_cells(merged.cells, catalogue),
-        *check_rules(merged.state, catalogue),
-        *merged.findings,
+    unread = {
+        (f.file, f.sheet, f.cell) for f in reading.findings if f.severity == "error" and f.cell
+    }
+    of_values = [
+        finding
+        for finding in check_submission(merged.cells, merged.state, catalogue)
+        if finding.severity == "error" or (finding.file, finding.sheet, finding.cell) not in unread
     ]
-    faulty = {(f.file, f.sheet, f.cell) for f in findings if f.severity == "error" and f.cell}
-    doubts = check_plausibility(merged.state, catalogue)
-    findings += [f for f in doubts if (f.file, f.sheet, f.cell) not in faulty]
+    findings = [*reading.findings, *of_values, *merged.findings]
     if con:
         findings, _ = split_accepted(con, findings)
     return Intake(reading, merged, notes, estimation.rank(findings, merged.state))

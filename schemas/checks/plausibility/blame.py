@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -108,7 +108,9 @@ def _solve(panel: Panel, found: Regularity, places: list[tuple]) -> Iterator[Clu
         return
     pairs, years, rows, on_top = map(np.array, zip(*places, strict=True))
     at, value = (pairs, years), panel.value[rows, years]
-    above, below = found.margins(at)
+    # A proposed value must fit closely, or else no worse than the one that is there.
+    above, below = replace(found, roundings=np.minimum(found.roundings, 1)).margins(at)
+    above, below = (np.where(found.broken[at], x, x.clip(0)) for x in (above, below))
     top, bottom, usual = found.sides.top[at], found.sides.bottom[at], found.usual[at]
     low = np.where(on_top, -above, -below / found.high[at])
     high = np.where(on_top, below, np.where(found.low[at] > 0, above / found.low[at], np.inf))
@@ -138,9 +140,8 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     implied += [end for clue in mendable for end in (clue.low + step / 2, clue.high - step / 2)]
     candidates = {round(round(v / step) * step, 9): 0.0 for v in implied if math.isfinite(v)}
     if narrow := [clue for clue in mendable if clue.high - clue.low < 30 * step]:
-        for slip in slips(value, step):
-            if any(clue.allows(slip) for clue in narrow):
-                candidates[slip] = ONE_SLIP
+        start, end = min(clue.low for clue in narrow), max(clue.high for clue in narrow)
+        candidates |= {round(v, 9): ONE_SLIP for v in slips(value, step) if start <= v <= end}
     if not variable.unit.startswith("log"):
         for factor in FACTORS:
             printable = math.isclose(value * factor / step, round(value * factor / step))
@@ -193,4 +194,4 @@ def slips(value: float, step: float) -> Iterator[float]:
         head, tail = digits[:at], digits[at:]
         texts = [head + digit + rest for digit in "0123456789" for rest in (tail, tail[1:])]
         for text in (*texts, head + tail[1:], head + tail[1::-1] + tail[2:]):
-            yield round(math.copysign(int(text or 0) * step, value), 9)
+            yield math.copysign(int(text or 0) * step, value)

@@ -15,7 +15,7 @@ from salmondb.schemas.checks.wording import Cell, address, listed, mention, numb
 from salmondb.schemas.findings import Check
 
 MANY_CELLS, MANY_YEARS = 4, 8  # so many doubts in one row, or in one series, may be one fault
-_REMEDY = "Check it against its source. If it is right, the steward can accept it."
+REMEDY = "Check it against its source. If it is right, the steward can accept it."
 # What a real good or bad year would break, in several columns at once.
 _OF_THE_YEAR = ("level", "usual ratio", "constant", "equal")
 
@@ -37,7 +37,7 @@ def single_cells(review: Review) -> None:
         check, message = _describe(panel, verdict)
         if others := [other.spot for other in group if other is not verdict]:
             message += f" The same holds for {review.names(others)}."
-        review.warn(check, verdict.spot, f"{message} {_REMEDY}", verdict.expected)
+        review.warn(check, verdict.spot, f"{message} {REMEDY}", verdict.expected)
     for verdict in found:
         panel.value[verdict.spot] = np.nan
 
@@ -90,7 +90,7 @@ def _odd_series(review: Review, found: list[Verdict]) -> list[Verdict]:
         last = max(group, key=lambda verdict: (panel.changed[verdict.spot], verdict.spot[1]))
         check, message = _describe(panel, last)
         years = panel.span(verdict.spot[1] for verdict in group)
-        remedy = "See whether the columns have the right headings." if most else _REMEDY
+        remedy = "See whether the columns have the right headings." if most else REMEDY
         message += f" The same holds for {years}. {remedy}"
         review.warn(check, last.spot, message, last.expected)
     return rest

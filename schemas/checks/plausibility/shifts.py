@@ -1,25 +1,30 @@
 """Series that stand a year early or late, wholly or from some row on."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility import relations
-from salmondb.schemas.checks.plausibility.relations import Pairs
+from salmondb.schemas.checks.plausibility.panel import Panel, Spot
+from salmondb.schemas.checks.plausibility.relations import Pair, Pairs
 from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import logs, same
 from salmondb.schemas.checks.wording import shown, subject
 
 # In logs of how much steadier a ratio becomes: the cost of each year, and what a run must gain.
 COST, EVIDENCE = 0.7, 8
+FEWEST_YEARS = 4
 
 
 class Shift(NamedTuple):
-    row: int
+    rows: tuple[int, ...]
     late: int  # 1 if each value belongs to the year before, -1 if to the year after
     columns: np.ndarray
+    partners: tuple[int, ...] = ()  # the rows that show it; none where the stored values do
 
 
 def _moved(values: np.ndarray, by: int) -> np.ndarray:
@@ -28,27 +33,43 @@ def _moved(values: np.ndarray, by: int) -> np.ndarray:
     return padded[:, 1 - by : padded.shape[1] - 1 - by]
 
 
-def _warn(review: Review, shifts: list[Shift], evidence: str) -> None:
+def _kind(panel: Panel, shift: Shift) -> tuple[int, int]:
+    """Shifts of one table in one direction are one fault."""
+    return panel.table[shift.rows[0], shift.columns[-1]], shift.late
+
+
+def _warn(review: Review, shifts: list[Shift]) -> None:
     panel = review.panel
-    for group in grouped(shifts, lambda s: (panel.table[s.row, s.columns[0]], s.late)):
-        spots = review.in_file_order((shift.row, shift.columns[0]) for shift in group)
-        spot, late = spots[0], group[0].late
-        cell, years = panel.cell(spot), np.concatenate([shift.columns for shift in group])
-        expected = _moved(panel.value[[spot[0]]], -late)[0, spot[1]]
-        if panel.rewritten[spot]:
-            expected = panel.stored[spot]
+    for group in grouped(shifts, lambda shift: _kind(panel, shift)):
+        table, late = _kind(panel, group[0])
+        rows = sorted({row for shift in group for row in shift.rows})
+        columns = np.concatenate([shift.columns for shift in group])
+        years = np.arange(columns.min(), columns.max() + 1)
+        spots = review.in_file_order(_first_cells(panel, rows, years))
+        spot = min(spots, key=lambda spot: spot[1])
+        match, doubt = "match what is stored", ""
+        if partners := sorted({row for shift in group for row in shift.partners}):
+            match = f"rise and fall with {review.names(_first_cells(panel, partners, years))}"
+            doubt = ", on either side"
+        cell = panel.cell(spot)
         message = (
             f"{subject(cell)} is {shown(cell)}, which seems to belong to {cell['year'] - late}."
-            f" In {panel.span(range(years.min(), years.max() + 1))}, {review.names(spots)}"
-            f" {evidence.format(s='s' * (len(spots) == 1))} when moved a year"
-            f" {'earlier' if late > 0 else 'later'}. Look for a row that was added or lost."
+            f" In {panel.span(years)}, {review.names(spots)} would {match} if moved a year"
+            f" {'earlier' if late > 0 else 'later'}. Look for a row that was added or lost{doubt}."
         )
+        expected = (panel.stored if panel.rewritten[spot] else _moved(panel.value, -late))[spot]
         review.warn(
             declared.SHIFTED_SERIES, spot, message, None if np.isnan(expected) else expected
         )
-        for shift in group:
-            ends = max(shift.columns[0] - 1, 0), min(shift.columns[-1] + 2, len(panel.years))
-            panel.set_aside([shift.row], range(*ends))
+        # Where much of a table has moved, so have the columns that are too dull to show it.
+        in_table = np.flatnonzero(panel.table[:, spot[1]] == table).tolist()
+        whole = len(rows) > 1 and len(rows) >= len(in_table) / 3
+        around = range(max(years[0] - 1, 0), min(years[-1] + 3, len(panel.years)))
+        panel.set_aside({*rows, *in_table} if whole else rows, around)
+
+
+def _first_cells(panel: Panel, rows: list[int], columns: np.ndarray) -> list[Spot]:
+    return [(row, columns[(panel.index[row, columns] >= 0).argmax()]) for row in rows]
 
 
 def against_stored(review: Review) -> None:
@@ -65,9 +86,9 @@ def against_stored(review: Review) -> None:
         tables = panel.table[fits & (mostly & (fits.sum(axis=1) >= 3))[:, None]]
         fits &= np.isin(panel.table, tables) & mostly[:, None]
         shifts += [
-            Shift(r, late, np.flatnonzero(fits[r])) for r in np.flatnonzero(fits.any(axis=1))
+            Shift((r,), late, np.flatnonzero(fits[r])) for r in np.flatnonzero(fits.any(axis=1))
         ]
-    _warn(review, shifts, "would match what is stored")
+    _warn(review, shifts)
 
 
 def _best_run(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -79,59 +100,78 @@ def _best_run(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return best.max(axis=1), sums.shape[1] - 1 - earlier[:, ::-1].argmin(axis=1), end
 
 
+class _Partners:
+    """How much steadier each pair's ratio would be, were its top a year late or early."""
+
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
+        self.pairs = relations.ratios(panel)
+        self.pairs += relations.totals(panel) + relations.totals(panel, occasional=True)
+        sides = Pairs(panel, self.pairs)
+        top, bottom = (logs(x) - _moved(logs(x), 1) for x in (sides.top, sides.bottom))
+        rounding = sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom
+        blur = 0.01 + np.nan_to_num(rounding)
+        self.testable = np.isfinite(top + bottom).sum(axis=1) >= FEWEST_YEARS
+        self.gains = {
+            late: np.log((abs(top - bottom) + blur) / (abs(top - _moved(bottom, late)) + blur))
+            for late in (1, -1)
+        }
+
+    def _needed(self, pair: Pair) -> float:
+        if not pair.neighbours:
+            return EVIDENCE
+        # One cohort returns at two ages in successive years, so ages do move a year apart.
+        one, other = (self.panel.series[rows[0]] for rows in (pair.top, pair.bottom))
+        return 1.5 * EVIDENCE if one.age == other.age else np.inf
+
+    def disputes(self) -> Iterator[list[Shift]]:
+        """For each pair that is out of step, the shifts that would explain it."""
+        needed = np.array([self._needed(pair) for pair in self.pairs])
+        for late, gains in self.gains.items():
+            best, start, end = _best_run(gains - COST)
+            for at in np.flatnonzero((best > needed) & (end - start >= FEWEST_YEARS)):
+                pair, columns = self.pairs[at], np.arange(max(start[at] - 1, 0), end[at])
+                either = (
+                    Shift(pair.top, late, columns, pair.bottom),
+                    Shift(pair.bottom, -late, columns, pair.top),
+                )
+                if possible := [shift for shift in either if not self._keeps_time(shift)]:
+                    yield possible
+
+    def _votes(self, shift: Shift) -> Iterator[tuple[int, float]]:
+        """Each partner's row, and what it gains by the shift."""
+        for at, pair in enumerate(self.pairs):
+            for side, other, way in ((pair.top, pair.bottom, 1), (pair.bottom, pair.top, -1)):
+                if side == shift.rows:
+                    yield other[0], np.nansum(self.gains[way * shift.late][at, shift.columns[1:]])
+
+    def _keeps_time(self, shift: Shift) -> bool:
+        """With a partner in another table, which cannot have moved along with it."""
+        table = self.panel.table[:, shift.columns[-1]]
+        elsewhere = (gain for row, gain in self._votes(shift) if table[row] != table[shift.rows[0]])
+        return any(gain < -EVIDENCE for gain in elsewhere)
+
+    def support(self, shift: Shift) -> float:
+        """A series that is late from some row on starts with the row before it, repeated."""
+        start = self.panel.value[shift.rows[0], max(shift.columns[0] - 2, 0) : shift.columns[2]]
+        repeats = shift.late > 0 and (np.diff(start) == 0).any()
+        return sum(gain for _, gain in self._votes(shift)) + len(shift.columns) * repeats
+
+
 def against_partners(review: Review) -> None:
     """Two series move together, but only a year apart."""
-    panel = review.panel
-    # One cohort returns at two ages in successive years, so ages do move a year apart.
-    pairs = [
-        pair
-        for pair in relations.ratios(panel)
-        if not pair.neighbours or panel.series[pair.top[0]].age == panel.series[pair.bottom[0]].age
-    ]
-    pairs += relations.totals(panel) + relations.totals(panel, occasional=True)
-    sides = Pairs(panel, pairs)
-    top, bottom = (logs(x) - _moved(logs(x), 1) for x in (sides.top, sides.bottom))
-    blur = 0.01 + np.nan_to_num(
-        sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom
-    )
-    review.judges(declared.SHIFTED_SERIES, np.isfinite(top + bottom).sum(axis=1) >= 4)
+    panel, partners = review.panel, _Partners(review.panel)
+    review.judges(declared.SHIFTED_SERIES, partners.testable)
+    disputes = list(partners.disputes())
+    by_table: dict[tuple[int, int], float] = defaultdict(float)
+    for shift in chain(*disputes):
+        by_table[_kind(panel, shift)] += partners.support(shift)
 
-    votes: dict[tuple[tuple[int, ...], int], float] = defaultdict(float)
-    found = []
-    gains = {
-        late: np.log((np.abs(top - bottom) + blur) / (np.abs(top - _moved(bottom, late)) + blur))
-        for late in (1, -1)
-    }
-    for late in gains:
-        best, start, end = _best_run(gains[late] - COST)
-        for at in np.flatnonzero(best > EVIDENCE / 4):
-            either = (pairs[at].top, late), (pairs[at].bottom, -late)
-            for suspect in either:
-                votes[suspect] += best[at]
-            needed = EVIDENCE * (1.5 if pairs[at].neighbours else 1)
-            if best[at] > needed and end[at] - start[at] >= 4:
-                found.append((either, range(max(start[at] - 1, 0), end[at])))
+    def suspicion(shift: Shift) -> tuple:
+        cells, other = np.ix_(shift.rows, shift.columns), shift._replace(rows=shift.partners)
+        in_two_tables = _kind(panel, shift) != _kind(panel, other)
+        support = by_table[_kind(panel, shift)] if in_two_tables else partners.support(shift)
+        return panel.changed[cells].any(), panel.incoming[cells].any(), support
 
-    def in_step(rows: tuple[int, ...], late: int, span: range) -> bool:
-        """Whether the series keeps time with a partner in another table."""
-        table = panel.table[:, span[-1]]
-        return any(
-            np.nansum(gains[way][at, span[1:]]) < -EVIDENCE
-            for at, pair in enumerate(pairs)
-            for side, other, way in ((pair.top, pair.bottom, late), (pair.bottom, pair.top, -late))
-            if side == rows and table[other[0]] != table[rows[0]]
-        )
-
-    def suspicion(suspect: tuple[tuple[int, ...], int], span: range) -> tuple[bool, bool, float]:
-        cells = np.ix_(suspect[0], span)
-        return panel.changed[cells].any(), panel.incoming[cells].any(), votes[suspect]
-
-    spans: dict[tuple[int, int], set[int]] = defaultdict(set)
-    for either, span in found:
-        if not (suspects := [suspect for suspect in either if not in_step(*suspect, span)]):
-            continue
-        rows, late = max(suspects, key=lambda suspect: suspicion(suspect, span))
-        for row in rows:
-            spans[row, late].update(column for column in span if panel.incoming[row, column])
-    shifts = [Shift(*which, np.array(sorted(span))) for which, span in spans.items() if span]
-    _warn(review, shifts, "would rise and fall with the related series")
+    shifts = [max(dispute, key=suspicion) for dispute in disputes]
+    _warn(review, [s for s in shifts if panel.incoming[s.rows[0], s.columns].all()])
