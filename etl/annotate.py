@@ -139,7 +139,7 @@ def _add_list(book: Workbook, findings: Sequence[Finding], copies: dict[Origin, 
 def annotate(
     originals: Mapping[str, bytes], findings: Sequence[Finding], encoding: str | None = None
 ) -> bytes:
-    """An xlsx workbook with every cell at its own address, and a last sheet listing the findings."""
+    """An xlsx workbook with every cell at its own address, and a last sheet of findings."""
     marks: dict[Origin, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
     for finding in findings:
         if finding.cell and _A1.fullmatch(finding.cell):

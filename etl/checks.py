@@ -18,8 +18,8 @@ MISSING_HEADING = Check("missing-heading", "error", "A column that identifies th
 RAGGED_ROW = Check("ragged-row", "error", "A line has more or fewer cells than the headings")
 STRAY_ROW = Check("stray-row", "error", "A row of numbers stands above the headings")
 SKIPPED_ROW = Check("skipped-row", "warning", "A row of totals or remarks was not read")
-STATED_MULTIPLE = Check("stated-multiple", "error",
-    "A title or remark says that the numbers are in thousands")
+STATED_UNIT = Check("stated-unit", "error",
+    "A title or a row of units says that the numbers are in thousands, or in another unit")
 UNKNOWN_AREA = Check("unknown-area", "error", "An area is not given, or is not a known one")
 WRONG_AREA = Check("wrong-area", "error",
     "A file's name, its form and the area given for it disagree")

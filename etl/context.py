@@ -33,6 +33,11 @@ class Harvest:
     frames: list[pl.DataFrame] = field(default_factory=list)
     notes: list[tuple[Any, ...]] = field(default_factory=list)
 
+    def add_notes(
+        self, notes: list[tuple[str, str]], area: str | None, year: int | None, sheet: str | None
+    ) -> None:
+        self.notes += [(area, year, text, self.file, sheet, cell) for text, cell in notes if area]
+
     def add(self, frame: pl.DataFrame, sheet: str | None) -> None:
         """Complete a frame's columns. A dump's `version` stays until the whole load is read."""
         defaults = {
@@ -51,4 +56,4 @@ class Harvest:
         )
 
 
-SCHEMA = pl.Schema({**OBSERVATIONS, "version": pl.Float64})
+SCHEMA = pl.Schema({**OBSERVATIONS, "version": pl.Float64()})

@@ -38,7 +38,7 @@ class Corrections:
     entries: list[Correction] = field(default_factory=list)
     applied: int = 0
     _columns: dict[str, int] = field(default_factory=dict)
-    _notation: Notation = Notation(".")
+    _notation: Notation = field(init=False)
 
     @staticmethod
     def score(row: list[Cell]) -> int:

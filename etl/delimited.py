@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import cast
 
@@ -28,6 +29,7 @@ _LIKELY = re.compile(
     r"|[A-Z][ÁÄÅÆÉÈÍÓÖØÚÐ][A-Z]|(?<=[0-9])\xa0(?=[0-9])|’"
 )
 _CYRILLIC = re.compile(rb"[\xc0-\xff]{4}|\xc3\xee\xe4")
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _HEAD = 200_000  # characters in which the headings are looked for
 
@@ -49,6 +51,15 @@ def _code_page(data: bytes) -> str:
     return max(_CODE_PAGES, key=lambda page: len(_LIKELY.findall(data.decode(page, "replace"))))
 
 
+def _patched_utf8(data: bytes) -> str | None:
+    """UTF-8 text into which another program has typed a few letters, if that is what it is."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays > len(_LIKELY.findall(text)):
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+
+
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the code page if it had to be inferred."""
     name, inferred = _declared_encoding(data) or encoding, None
@@ -58,8 +69,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
         except UnicodeDecodeError:
             if name:
                 raise
-            name = inferred = _code_page(data)
-            text = data.decode(name)
+            if patched := _patched_utf8(data):
+                text, inferred = patched, "UTF-8 with some cp1252"
+            else:
+                name = inferred = _code_page(data)
+                text = data.decode(name)
     except LookupError as error:
         raise Refusal(f"'{name}' is not a known encoding. Try --encoding cp1252.") from error
     except UnicodeError as error:
@@ -84,10 +98,8 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
 
 def _head(text: str, separator: str) -> list[list[str]]:
     rows: list[list[str]] = []
-    try:
+    with suppress(csv.Error):
         rows.extend(islice(_records(text[:_HEAD], separator), limits.TITLE_ROWS))
-    except csv.Error:
-        pass
     return rows
 
 
@@ -97,6 +109,14 @@ def _check_quotes(rows: list[list[str]], separator: str) -> None:
     for number, row in enumerate(rows, 1):
         if separator != " " and any(swallowed.search(cell + "\n") for cell in row if len(cell) > 5):
             raise Refusal(f"A quotation mark in row {number} is not closed. Remove or close it.")
+
+
+def _head_row_names(rows: list[list[str]]) -> None:
+    """R's write.table numbers the rows from 1, and leaves that column out of the headings."""
+    numbered = enumerate(islice(rows, 1, None), 1)
+    is_numbered = all(len(row) == len(rows[0]) + 1 and row[0] == str(n) for n, row in numbered)
+    if is_numbered and any(row[-1] for row in rows[1:]):
+        rows[0].insert(0, "")
 
 
 def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
@@ -127,4 +147,5 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
         ) from error
     if len(rows) < lines:
         _check_quotes(rows, separator)
+    _head_row_names(rows)
     return Sheet(None, cast("list[list[Cell]]", rows), separator)

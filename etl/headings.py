@@ -13,6 +13,7 @@ from salmondb.schemas.layouts.base import Column, Layout, Role
 from salmondb.schemas.names import fold, suggestion
 
 Meanings = Role | tuple[Column, ...]
+_ROW_NUMBERS = ("X", "...1", "Unnamed: 0")  # how R and pandas head their own row numbers
 _DATED = re.compile(r"(.+?)([0-9]{4})")
 
 
@@ -99,11 +100,13 @@ class Header:
     layout: Layout
     cells: Sequence[Cell]
     roles: dict[Role, int] = field(default_factory=dict)
+    notes: list[int] = field(default_factory=list)
     columns: dict[int, tuple[Column, ...]] = field(default_factory=dict)
     faults: dict[int, Fault] = field(default_factory=dict)
 
     def text(self, column: int) -> str | None:
-        return (text_of(self.cells[column]) or None) if column < len(self.cells) else None
+        text = text_of(self.cells[column]) if column < len(self.cells) else ""
+        return None if not text or (column == 0 and text in _ROW_NUMBERS) else text
 
     @property
     def value_columns(self) -> list[int]:
@@ -133,7 +136,7 @@ def resolve(row: Sequence[Cell], layout: Layout) -> Header:
     first: dict[object, int] = {}
     left: Column | None = None
     for index, cell in enumerate(row):
-        if not text_of(cell):
+        if not header.text(index):
             continue
         meaning = _meanings(cell).get(layout.name)
         if isinstance(meaning, tuple) and len(meaning) > 1 and meaning[0].follows:
@@ -151,6 +154,8 @@ def resolve(row: Sequence[Cell], layout: Layout) -> Header:
             header.faults[index] = _unknown(cell, layout)
         elif not meaning or meaning == "ignored":
             continue
+        elif meaning == "note":
+            header.notes.append(index)
         elif first.setdefault(identity, index) != index:
             message = (
                 f"'{shown(cell)}' repeats the heading of column {letters(first[identity])}. "

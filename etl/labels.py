@@ -1,18 +1,22 @@
 """Areas and other labels, from the cells, titles and names that give them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from salmondb.etl import checks
 from salmondb.etl.grid import Cell, Fault, Sheet, shown, text_of
 from salmondb.etl.numbers import is_na
-from salmondb.schemas.areas import AREAS, find_area, unknown_area
+from salmondb.schemas.areas import AREAS, STOCK_UNITS, find_area, unknown_area
 from salmondb.schemas.layouts.base import AREA
+from salmondb.schemas.layouts.neac import FORM_OF
 from salmondb.schemas.layouts.salmoglob import COUNTRY_PREFIX
 from salmondb.schemas.names import fold, suggestion
 
 _ANNEX_NAMES = {fold(area.annex_name): code for code, area in AREAS.items() if area.annex_name}
 _ANNEX_FILE = re.compile(r"annual[\W_]*data[\W_]*(.+)", re.IGNORECASE)
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+_TEMPLATE_FILE = re.compile(r"([A-Z_]{2,5})-[0-9]{4}\b")
 _SAME = {"minimum": "min", "maximum": "max", "msw": "2sw", "neac": "nec"}
 
 
@@ -20,6 +24,11 @@ def is_none(cell: Cell) -> bool:
     """Whether a key cell says that its label does not apply."""
     text = text_of(cell)
     return text in ("", "_", "-") or is_na(text) or fold(text) in ("null", "none")
+
+
+def free_text(cell: Cell) -> str:
+    """A name of the provider's own choosing, without the marks that a word processor swaps in."""
+    return unicodedata.normalize("NFC", text_of(cell)).translate(_TYPOGRAPHY)
 
 
 def read_area(cell: Cell) -> str | Fault:
@@ -47,10 +56,12 @@ def read_label(
 
 
 def area_in_name(name: str) -> str | None:
-    """The area in a name such as Annual-data-FINLAND-ALL, whatever was added around it."""
+    """The area in a name such as Annual-data-FINLAND-ALL or FI-2015, with any additions."""
     found = {code for annex, code in _ANNEX_NAMES.items() if annex in fold(name)}
     if not found and (match := _ANNEX_FILE.search(name)):
         return find_area(match[1])
+    if not found and (match := _TEMPLATE_FILE.match(name)) and match[1] in FORM_OF:
+        return match[1]
     return found.pop() if len(found) == 1 else None
 
 
@@ -75,4 +86,14 @@ def area_in_titles(sheet: Sheet, rows: range) -> tuple[int, int, str | Fault] | 
             # "Unit: fish" and "Region: north" are ordinary titles.
             if isinstance(area, str) or fold(heading) == "area":
                 return row, column, area
+    return None
+
+
+def unit_in_titles(sheet: Sheet, rows: range) -> str | None:
+    """The stock unit whose name alone is a title line."""
+    for cells in sheet.rows[rows.start : rows.stop]:
+        texts = [text for cell in cells if (text := text_of(cell))]
+        code = find_area(texts[0]) if len(texts) == 1 and len(texts[0]) > 3 else None
+        if code in FORM_OF and code in STOCK_UNITS:
+            return code
     return None

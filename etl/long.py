@@ -13,8 +13,8 @@ import polars as pl
 
 from salmondb.etl import checks, numbers
 from salmondb.etl.context import Harvest
-from salmondb.etl.grid import Cell, Fault, address, letters, shown, text_of
-from salmondb.etl.labels import is_none, read_area, read_label
+from salmondb.etl.grid import Cell, Fault, letters, shown, text_of
+from salmondb.etl.labels import free_text, is_none, read_area, read_label
 from salmondb.etl.numbers import MARKS, Notation
 from salmondb.etl.table import Table
 from salmondb.schemas.areas import AREAS, find_area
@@ -67,14 +67,15 @@ class _Interpreter:
         name, age, bound = self.names[name]
         variable = self.variables[name]
         found: dict[Role, Any] = {"variable": name, "area": self._area(variable, cells)}
-        for role, known, implied in (
+        choices: tuple[tuple[Role, Sequence[str | None] | None, str | None], ...] = (
             ("age", variable.ages, age),
             ("bound", variable.bounds, bound),
             ("category", variable.categories, None),
             ("missing", (None, *MISSING_REASONS), None),
             ("basis", (None, *BASES), None),
-        ):
-            found[role] = self._label(name, role, cells.get(role, ""), known, implied)  # type: ignore[index, arg-type]
+        )
+        for role, known, implied in choices:
+            found[role] = self._label(name, role, cells.get(role, ""), known, implied)
         faults = {role: label for role, label in found.items() if isinstance(label, Fault)}
         if faults:
             return _Labels(), faults
@@ -110,7 +111,7 @@ class _Interpreter:
         if is_none(cell) and (implied or known is None or None in known):
             return implied
         if known is None:
-            return text_of(cell)
+            return free_text(cell)
         if implied:
             known = (implied,)
         elif (area := find_area(text_of(cell))) and area in known:
@@ -187,7 +188,7 @@ def _values(
     """Add each row's value or reason for none. Blank and faulty rows are dropped."""
     texts = pl.Series([c if isinstance(c, str) else None for c in cells], dtype=pl.String)
     value = pl.Series("value", [c if isinstance(c, float) else None for c in cells], pl.Float64)
-    texts = texts.str.strip_chars()
+    texts, is_stored = texts.str.strip_chars(), value.is_not_null()
     two_ways = texts.str.contains(f"^{numbers.TWO_WAYS}$")
     plain = {mark: texts.str.contains(f"^(?:{numbers.plain_pattern(mark)})$") for mark in MARKS}
     found = numbers.evidence(texts.filter(~plain["."] & ~plain[","]))
@@ -197,21 +198,24 @@ def _values(
         found["."] = 1
     notation = Notation.of(found, stated)
     # SalmoGlob's fish are estimates, so only typed counts are expected to be whole.
-    whole = (frame["unit"] == "fish") & (table.header.layout is not SALMOGLOB)
+    whole = frame["unit"].is_in(numbers.COUNTS) & (table.header.layout is not SALMOGLOB)
     doubtful = two_ways & (whole | (notation.mark is None))
     parsed = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     easy = (plain[notation.mark or "."] & ~doubtful & parsed.is_finite()).fill_null(False)
     value = parsed.zip_with(easy, value).alias("value") + 0.0
     missing = frame["missing"].clone()
-    others, values, reasons = value.is_null().arg_true(), [], []
-    for at, (row, unit, reason) in zip(
-        others, frame[others].select("row", "unit", "missing").iter_rows(), strict=True
-    ):
+    # In a dump, a newest version without a value must still hide the older ones.
+    blank = numbers.NOT_REPORTED if "version" in table.header.roles else None
+    suspect = is_stored & whole & (value % 1 != 0) & (stated is None)
+    others, values, reasons = (value.is_null() | suspect).arg_true(), [], []
+    for at, unit, reason in zip(others, frame["unit"][others], missing[others], strict=True):
         read = notation.read(cells[at], unit, whole=whole[at])
+        if isinstance(read, float) and suspect[at]:
+            read = numbers.lost_thousands(read) or read
         if isinstance(read, Fault):
             _report(table, read, frame.row(at, named=True))
         values.append(read if isinstance(read, float) else None)
-        reasons.append(reason or read if isinstance(read, str | None) else None)
+        reasons.append(reason or read or blank if isinstance(read, str | None) else None)
     if len(others):
         value = value.scatter(others, pl.Series(values, dtype=pl.Float64))
         missing = missing.scatter(others, pl.Series(reasons, dtype=pl.String))
@@ -234,9 +238,11 @@ def _without_missing_codes(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     if frame.filter(coded).is_empty():
         return frame
     refused = []
-    largest = value.filter(~coded).max().over(_SERIES)
-    for row in frame.with_columns(largest=largest).filter(coded).iter_rows(named=True):
-        if fault := numbers.missing_code(row["value"], row["largest"]):
+    rest = value.filter(~coded)
+    ranges = frame.with_columns(least=rest.min().over(_SERIES), greatest=rest.max().over(_SERIES))
+    for row in ranges.filter(coded).iter_rows(named=True):
+        others = None if row["least"] is None else (row["least"], row["greatest"])
+        if fault := numbers.missing_code(row["value"], others):
             _report(table, fault, row)
             refused += [row["row"]] * (fault.check.severity == "error")
     return frame.filter(~pl.col("row").is_in(refused))
@@ -250,11 +256,9 @@ def read_long(table: Table, area: str | None, harvest: Harvest) -> int:
     frame = _keys(table, rows, _Interpreter(table, area, harvest))
     places = frame["row"].to_list()
     table.report_hidden([first + row for row in places] if table.sheet.name else [])
-    if "note" in roles:
+    if table.header.notes:
         for row, about, year in frame.select("row", "area", "year").iter_rows():
-            if note := text_of(rows[row][roles["note"]]):
-                cell = address(first + row, roles["note"])
-                harvest.notes.append((about, year, note, harvest.file, table.sheet.name, cell))
+            harvest.add_notes(table.notes(first + row), about, year, table.sheet.name)
     column = roles["value"]
     frame = _values(table, frame, [rows[row][column] for row in places], harvest.options.decimal)
     frame = _without_missing_codes(table, frame).with_columns(

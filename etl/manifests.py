@@ -55,7 +55,7 @@ class _Manifest(BaseModel):
                 for basis, indexes in self.stand_ins[variable].items()
                 for index in (range(len(places)) if indexes == "all" else indexes)
             ]
-        schema = {**{name: OBSERVATIONS[name] for name in columns}, "marked": pl.String}
+        schema = {**{name: OBSERVATIONS[name] for name in columns}, "marked": pl.String()}
         marks = pl.DataFrame(rows, schema=schema, orient="row")
         return marks.with_columns(variable=pl.lit(variable))
 

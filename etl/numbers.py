@@ -21,11 +21,14 @@ _NA = re.compile(r"n[./ ]?a\.?", re.IGNORECASE)
 _YEAR = re.compile(r"([0-9])[ ,.']?([0-9]{3})(?:[.,]0+)?")
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
 _FRACTION = re.compile(r"[.,](?![0-9]{3}\s*$)[0-9]*[1-9][0-9]*\s*$")
-_FORMAT_UNITS = {
+_UNIT_WORDS = {
     **dict.fromkeys(("t", "tonne", "ton", "tonn", "mt"), "t"),
-    **dict.fromkeys(("kg", "kilo", "kilogram"), "kg"),
+    **dict.fromkeys(("kg", "kilo", "kilogram", "kilogramme"), "kg"),
+    **dict.fromkeys(("%", "percent", "per cent", "pct"), "%"),
+    **dict.fromkeys(("proportion", "fraction"), "proportion"),
     **dict.fromkeys(("g", "lb", "‰", "k", "000", ",000", "thousand"), "no column's unit"),
 }
+COUNTS = ("fish", "eggs")  # units whose numbers are expected to be whole
 
 
 def plain_pattern(mark: str) -> str:
@@ -148,10 +151,27 @@ class Notation(NamedTuple):
         return Decimal(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
 
 
+def names_other_unit(text: str, unit: str) -> bool:
+    word = text.casefold().strip("()[] ").removeprefix("in ").rstrip("s.")
+    return _UNIT_WORDS.get(word, unit) != unit
+
+
+def lost_thousands(number: float) -> Fault | None:
+    """A spreadsheet whose decimal mark is the comma stores a typed 8,422 as 8.422."""
+    if not _TWO_WAYS.fullmatch(text := f"{number:.15g}"):
+        return None
+    message = (
+        f"The cell holds {text}, where a whole number is expected. A spreadsheet may have taken "
+        f"the thousands mark of {number * 1000:,.0f} for a decimal mark. Type the number without "
+        "marks, or confirm the decimals with --decimal ."
+    )
+    return Fault(checks.AMBIGUOUS_NUMBER, text, message)
+
+
 def _other_unit(cell: Labelled, unit: str, scale: int) -> Fault | None:
     """Whether a number format names a unit or multiple that the column does not have."""
     unit = UNITS_OF_SCALE.get((unit, scale), unit)
-    if _FORMAT_UNITS.get(cell.label.casefold().rstrip("s."), unit) == unit:
+    if not names_other_unit(cell.label, unit):
         return None
     text = f"{shown(cell)} {cell.label}"
     message = (
@@ -179,14 +199,14 @@ def is_all_nines(number: float) -> bool:
     return abs(number) >= 99 and bool(_NINES.fullmatch(f"{number:.15g}"))
 
 
-def missing_code(number: float, largest_other: float | None) -> Fault | None:
-    """Whether an all-nines number stands for "missing", given the rest of its series."""
-    text = f"{number:.15g}"
-    far = largest_other is not None and number > 3 * largest_other
-    if number < 0 or (far and number >= 9999):
+def missing_code(number: float, others: tuple[float, float] | None) -> Fault | None:
+    """Whether an all-nines number stands for "missing", given the range of its series."""
+    text, (least, greatest) = f"{number:.15g}", others or (number, number)
+    above = number > 3 * greatest
+    if number < 0 or (above and number >= 9999):
         message = f"{text} looks like a code for a missing value. Write NA instead."
         return Fault(checks.MISSING_CODE, text, message)
-    if far or number >= 9999:
+    if number >= 9999 or others is None or not least / 1.5 <= number <= greatest * 1.5:
         message = f"{text} was read as a number. If it is a code for a missing value, write NA."
         return Fault(checks.POSSIBLE_MISSING_CODE, text, message)
     return None

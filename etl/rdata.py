@@ -40,7 +40,7 @@ class Vector:
     def texts(self) -> list[str]:
         """As R's as.character gives them."""
         items = self.items
-        if levels := dict(enumerate(self.attribute("levels"), 1)):
+        if levels := {float(i): level for i, level in enumerate(self.attribute("levels"), 1)}:
             items = [levels.get(item) if isinstance(item, float) else None for item in items]
         return [
             f"{item:.15g}" if isinstance(item, float) else item if isinstance(item, str) else "NA"

@@ -10,16 +10,19 @@ from typing import Any
 from salmondb.etl import checks, headings, limits
 from salmondb.etl.grid import Cell, Fault, Sheet, address, shown, text_of
 from salmondb.etl.headings import Header
-from salmondb.etl.numbers import is_number, read_year
+from salmondb.etl.numbers import is_number, names_other_unit, read_year
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.names import fold
 
 _TOTAL = re.compile(
     r"\b((sub|grand)?total[esat]?|totaux|sum|summa|somme|mean|average|avg|median|moyenne|medel"
-    r"|gjennomsnitt|snitt|samtals|alls|meðaltal|i alt|yhteensä|keskiarvo|итого|всего)\b",
+    r"|gjennomsnitt|snitt|samtals|alls|meðaltal|yhteensä|keskiarvo|итого|всего"
+    r"|среднее|i ?alt|min(imum)?|max(imum)?|sd|st\.?d?\.? ?dev)\b",
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"[#*]\s*[^\W\d]|(notes?|sources?|nb|comments?|remarks?)\b", re.IGNORECASE)
+_YEAR = re.compile(r"[0-9]{4}")
+_SPAN = re.compile(r"[0-9]{4}[^0-9]{1,6}[0-9]{2}|(?i:since|from|depuis) [0-9]{4}")
 _WORD = re.compile(r"[^\W\d_]{3}")
 _MULTIPLE = re.compile(
     r"\b(in|en|i) (thousands|milliers|tusen|1[ ,.]?000s?)\b|\((thousands?|['’]?000s?)\)"
@@ -83,7 +86,9 @@ class Table:
     def _widths(self) -> set[int]:
         """How many cells a line of text may have. With any other number they may have shifted."""
         header = self.header
-        needed = 1 + max([*header.columns, *(i for r, i in header.roles.items() if r != "note")])
+        needed = 1 + max(
+            [*header.columns, *(i for r, i in header.roles.items() if r != "prefilled")]
+        )
         counts = Counter(map(len, self.sheet.rows[self.top + 1 : self.end]))
         usual = [width for width, _ in counts.most_common() if width >= needed][:1]
         return {*range(needed, len(header.cells) + 1), *usual}
@@ -144,8 +149,12 @@ class Table:
             text_of(self.sheet.get(row, self.header.roles.get(role)))
             for role in ("year", "area", "variable")
         ]
-        total = any(_TOTAL.search(label) for label in labels) or (
-            _TOTAL.search(first) and not any(labels)
+        year, area, variable = labels
+        total = (
+            _names_total(year)
+            or _names_total(area)
+            or _TOTAL.fullmatch(variable)
+            or (_names_total(first) and not any(labels))
         )
         rule = all(not text.strip("-=_+|: ") for _, text in filled)
         wordy = len(filled) == 1 and _WORD.search(first)
@@ -155,12 +164,29 @@ class Table:
         if not total and not _REMARK.match(first) and has_numbers:
             return False
         check_multiple(self.sheet, row, self.log)
+        self._check_units(row)
         extra = map(fold, self.header.layout.extra_rows)
         if not rule and not {fold(label) for label in labels} & set(extra):
             kind = "a total" if total and has_numbers else "a remark"
             message = f"'{shown(first)}' was taken for {kind}, and its row was not read."
             self.report(checks.SKIPPED_ROW, message, row, column, value=shown(first))
         return True
+
+    def _check_units(self, row: int) -> None:
+        """A row of units under the headings must agree with them."""
+        for index, (column, *_) in self.header.columns.items():
+            text = text_of(self.sheet.get(row, index))
+            if names_other_unit(text, column.unit):
+                message = (
+                    f"The unit here is '{text}', but this column is in {column.unit}. Write its "
+                    f"numbers in {column.unit}, and correct or remove this cell."
+                )
+                self.report(checks.STATED_UNIT, message, row, index, value=text)
+
+    def notes(self, row: int) -> list[tuple[str, str]]:
+        """A row's remarks, each with its cell."""
+        texts = ((text_of(self.sheet.get(row, i)), address(row, i)) for i in self.header.notes)
+        return [(text, cell) for text, cell in texts if text]
 
     def report_hidden(self, rows: Sequence[int]) -> None:
         advice = "is hidden, and was read. Delete it if it should not be loaded."
@@ -172,6 +198,11 @@ class Table:
             self.report(checks.HIDDEN_CELLS, f"This row {advice}", row, 0)
 
 
+def _names_total(label: str) -> bool:
+    """'Mean 2010-14' does. '2014 total' may be that year's own row."""
+    return bool(_TOTAL.search(label)) and (not _YEAR.search(label) or bool(_SPAN.search(label)))
+
+
 def check_multiple(sheet: Sheet, row: int, log: Log) -> None:
     for column, cell in enumerate(sheet.rows[row]):
         if isinstance(cell, str) and _MULTIPLE.search(text_of(cell)):
@@ -179,7 +210,7 @@ def check_multiple(sheet: Sheet, row: int, log: Log) -> None:
                 f"'{shown(cell)}' says that numbers are in thousands. Write them in full, and "
                 "remove these words."
             )
-            log.add(checks.STATED_MULTIPLE, message, sheet=sheet.name, cell=address(row, column))
+            log.add(checks.STATED_UNIT, message, sheet=sheet.name, cell=address(row, column))
 
 
 def check_titles(sheet: Sheet, top: int, log: Log) -> None:
@@ -188,7 +219,13 @@ def check_titles(sheet: Sheet, top: int, log: Log) -> None:
         numbers = [cell for cell in cells if is_number(cell)]
         has_year = any(isinstance(read_year(cell), int) for cell in numbers)
         filled = sum(bool(text_of(cell)) for cell in cells)
-        if len(numbers) >= 2 and (has_year or len(numbers) > 2) and 2 * len(numbers) > filled:
+        counts = [text_of(cell) for cell in numbers] == [str(n + 1) for n in range(len(numbers))]
+        if (
+            not counts
+            and len(numbers) >= 2
+            and (has_year or len(numbers) > 2)
+            and 2 * len(numbers) > filled
+        ):
             message = "This row of numbers is above the headings. Move it below them, or delete it."
             log.add(checks.STRAY_ROW, message, sheet=sheet.name, cell=address(row, 0))
         check_multiple(sheet, row, log)

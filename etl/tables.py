@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from salmondb.etl import checks, headings, prefill
 from salmondb.etl.context import Harvest
 from salmondb.etl.grid import Fault, Sheet, address, shown, text_of
-from salmondb.etl.labels import area_in_name, area_in_titles, near_miss
+from salmondb.etl.labels import area_in_name, area_in_titles, near_miss, unit_in_titles
 from salmondb.etl.long import read_long
 from salmondb.etl.table import Log, Table, check_titles, header_rows
 from salmondb.etl.wide import read_wide
@@ -26,7 +26,7 @@ def _named_area(sheet: Sheet, titles: range, harvest: Harvest, log: Log) -> str 
     name = sheet.name or ""
     of_sheet = area_in_name(name) or find_area(name)
     claims = {
-        "its title": title and title[2],
+        "its title": title[2] if title else unit_in_titles(sheet, titles),
         "the sheet's name": of_sheet if of_sheet and AREAS[of_sheet].kind == "stock_unit" else None,
         "the file's name": area_in_name(PurePosixPath(harvest.file).stem),
         "--area": harvest.options.area,
@@ -122,7 +122,8 @@ def read_sheets(sheets: list[Sheet], harvest: Harvest, log: Log) -> None:
         for top, end in zip(found, [*found[1:], len(sheet.rows)], strict=True):
             # A later table has the first one's area, unless it has a title of its own.
             since = max([0, *(earlier for earlier in found if earlier < top)])
-            start = since if area_in_titles(sheet, range(since + bool(since), top)) else start
+            above = range(since + (top != found[0]), top)
+            start = since if area_in_titles(sheet, above) or unit_in_titles(sheet, above) else start
             rows += _read_table(sheet, top, end, start, harvest, log)
     if not rows and not errors(log.findings):
         log.add(checks.NO_DATA, "The file has no rows of data. Check that it is the right one.")

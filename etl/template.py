@@ -157,8 +157,9 @@ def _add_definitions(book: Workbook, forms: list[_Form], catalogue: Catalogue) -
     sheet.freeze_panes = None
     for row, column in enumerate((one for form in forms for one in form.columns), top + 1):
         variable = catalogue.variables[column.variable]
-        facts = column.label, variable.meaning, column.unit, *_range(column, variable)
-        for index, fact in enumerate((*facts, variable.name)):
+        facts: list[str | float] = [column.label, variable.meaning, column.unit]
+        facts += [*_range(column, variable), variable.name]
+        for index, fact in enumerate(facts):
             put(sheet, row, index, fact)
 
 

@@ -1,5 +1,6 @@
 """Reading a table with a column per series: the NEAC forms, NAC tables and the like."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from salmondb.etl.context import Harvest
 from salmondb.etl.corrections import Correction, Parsed
 from salmondb.etl.grid import Cell, Fault, address, text_of
 from salmondb.etl.headings import heading_year
-from salmondb.etl.labels import is_none, read_area, read_label
+from salmondb.etl.labels import free_text, is_none, read_area, read_label
 from salmondb.etl.numbers import NOT_REPORTED, Notation
 from salmondb.etl.table import Table
 from salmondb.schemas.areas import AREAS, ancestors
@@ -29,7 +30,7 @@ Labels = dict[Role, Any]
 class _Series(NamedTuple):
     """A column of the table."""
 
-    index: int
+    place: int
     column: Column
     heading: str | None
     year: int | None  # from the heading
@@ -65,13 +66,13 @@ def _label(table: Table, role: Role, cell: Cell) -> Any:
     if role == "age":
         ages = INPUTS[layout.columns[0].variable].ages
         return None if is_none(cell) else read_label(cell, ages, "age")
-    name = text_of(cell)
+    name = free_text(cell)
     return name or Fault(checks.UNKNOWN_LABEL, "", "This row has no name. Give it one.")
 
 
 def _data_rows(table: Table) -> dict[int, Labels | None]:
     """The labels of each row of data; None where they are faulty."""
-    roles = {r: i for r, i in table.header.roles.items() if r not in ("note", "prefilled")}
+    roles: dict[Role, int] = {r: i for r, i in table.header.roles.items() if r != "prefilled"}
     rows: dict[int, Labels | None] = {}
     for row in range(table.top + 1, table.end):
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
@@ -102,7 +103,7 @@ def _series(table: Table, rows: list[int], harvest: Harvest) -> list[_Series]:
             table.fault(year, table.top, index)
             continue
         for column in columns:
-            whole = column.unit == "fish" and not _has_fractions(table, rows, index)
+            whole = column.unit in numbers.COUNTS and not _has_fractions(table, rows, index)
             corrections = harvest.options.corrections.of(harvest.file, column, heading or "")
             series.append(_Series(index, column, heading, year, whole, corrections))
     return series
@@ -139,7 +140,7 @@ def _row_basis(table: Table, row: int, harvest: Harvest) -> str:
     column = table.header.roles.get("prefilled")
     mark = text_of(table.sheet.get(row, column)).casefold()
     named = [basis for basis in STAND_INS if basis in mark]
-    if column is None or harvest.record or not named:
+    if column is None or not named:
         return harvest.options.basis
     message = (
         f"This row is marked {named[-1]}, and the hidden sheet that says which of its cells are "
@@ -159,7 +160,7 @@ def _entry(
     notation: Notation,
     harvest: Harvest,
 ) -> _Entry:
-    column, cell = series.column, table.sheet.get(row, series.index)
+    column, cell = series.column, table.sheet.get(row, series.place)
     found = notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
     entry = _Entry(row, series, key, found, basis)
     change = series.corrections and harvest.options.corrections.apply(
@@ -188,9 +189,9 @@ def _mark_placeholders(table: Table, entries: list[_Entry]) -> None:
     for rule in table.header.layout.placeholders:
         for cells in rows.values() if headings & set(rule.numbers) else ():
             given = [
-                (entry, number)
+                (cells[heading], number)
                 for heading, number in rule.numbers.items()
-                if (entry := cells.get(heading)) and isinstance(entry.found, float)
+                if heading in cells and isinstance(cells[heading].found, float)
             ]
             if all(
                 entry.found == number
@@ -203,21 +204,36 @@ def _mark_placeholders(table: Table, entries: list[_Entry]) -> None:
 
 
 def _mark_missing_codes(table: Table, entries: list[_Entry]) -> None:
-    largest: dict[int, float] = {}
+    others: dict[int, list[float]] = defaultdict(list)
     suspects = []
     for entry in entries:
         if isinstance(entry.found, float):
-            number, index = entry.found * entry.series.column.scale, entry.series.index
+            number, index = entry.series.column.in_file(entry.found), entry.series.place
             if numbers.is_all_nines(number) and not (entry.reason or entry.prefilled):
                 suspects.append((entry, number))
             else:
-                largest[index] = max(number, largest.get(index, number))
+                others[index].append(number)
+    ranges = {index: (min(found), max(found)) for index, found in others.items()}
     for entry, number in suspects:
-        fault = numbers.missing_code(number, largest.get(entry.series.index))
+        fault = numbers.missing_code(number, ranges.get(entry.series.place))
         if fault and fault.check.severity == "error":
             entry.found = fault
         elif fault:
-            table.fault(fault, entry.row, entry.series.index, **_where(entry.key))
+            table.fault(fault, entry.row, entry.series.place, **_where(entry.key))
+
+
+def _mark_lost_thousands(table: Table, entries: list[_Entry]) -> None:
+    """Counts with three decimals, unless their column's other fractions show it to be estimates."""
+    columns: dict[int, list[tuple[_Entry, float]]] = defaultdict(list)
+    for entry in entries:
+        if entry.series.whole and not (entry.prefilled or entry.reason):
+            number, cell = entry.found, table.sheet.get(entry.row, entry.series.place)
+            if isinstance(number, float) and not isinstance(cell, str) and number % 1:
+                columns[entry.series.place].append((entry, number))
+    for fractions in columns.values():
+        if all(1 <= n < 1000 and math.isclose(n, round(n, 3), rel_tol=1e-14) for _, n in fractions):
+            for entry, number in fractions:
+                entry.found = numbers.lost_thousands(number) or number
 
 
 def _where(key: Key) -> dict[str, Any]:
@@ -249,32 +265,32 @@ def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
     table.report_hidden(list(rows))
     notation = _notation(table, list(rows), harvest.options.decimal)
     series = _series(table, list(rows), harvest)
+    recorded = {key.area for key in harvest.record}
+    is_recorded = any((one.column.area or area) in recorded for one in series)
     entries = []
     for row, labels in rows.items():
         usable = labels if _fits_form(table, row, labels) else None
-        basis = _row_basis(table, row, harvest)
+        basis = harvest.options.basis if is_recorded else _row_basis(table, row, harvest)
         for one in series:
             if one.column.when in (None, (labels or {}).get("selector")):
                 key = _key(one, labels or {}, area)
                 key = key if usable is not None else key._replace(area="")
                 entries.append(_entry(table, row, one, key, basis, notation, harvest))
-        column = table.header.roles.get("note")
-        if usable is not None and column is not None and series:
-            note = text_of(table.sheet.get(row, column))
+        if usable is not None and series and (notes := table.notes(row)):
             about = usable.get("area") or area or (series[0].column.area and _common_area(series))
-            place = harvest.file, table.sheet.name, address(row, column)
-            if note and about:
-                harvest.notes.append((about, usable.get("year"), note, *place))
+            harvest.add_notes(notes, about, usable.get("year"), table.sheet.name)
     _mark_placeholders(table, entries)
     _mark_missing_codes(table, entries)
+    if not notation.stated:
+        _mark_lost_thousands(table, entries)
     observations = []
     for entry in entries:
         if isinstance(entry.found, Fault):
-            table.fault(entry.found, entry.row, entry.series.index, **_where(entry.key))
+            table.fault(entry.found, entry.row, entry.series.place, **_where(entry.key))
         elif entry.found is not None and entry.key.area:
             said = (entry.found, None) if isinstance(entry.found, float) else (None, entry.found)
             trust = entry.basis, entry.printed, entry.reason, entry.prefilled
-            place = entry.series.column.scale, address(entry.row, entry.series.index)
+            place = entry.series.column.scale, address(entry.row, entry.series.place)
             observations.append((*entry.key, *said, *trust, *place, entry.series.heading))
     harvest.add(pl.DataFrame(observations, schema=_SCHEMA, orient="row"), table.sheet.name)
     return len(rows)

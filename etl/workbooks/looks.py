@@ -12,6 +12,8 @@ from salmondb.etl.numbers import is_number
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 _DATE = re.compile(r"[ymdhs]", re.IGNORECASE)
+_SCALED = re.compile(r"[0#?],+(?![0#?,])")
+_BARE_UNIT = re.compile(r"(?<= )(?:kg|t)\b")
 _WORDS = re.compile(r"general|standard", re.IGNORECASE)
 _DAY_ZERO = date(1899, 12, 30)
 Span = tuple[int, int, int, int]  # first row, first column, last row, last column
@@ -22,6 +24,7 @@ class Look(NamedTuple):
     date: bool = False
     label: str = ""  # text that the format puts beside the number
     struck: bool = False
+    scaled: bool = False  # shown in thousands or millions
 
 
 PLAIN = Look()
@@ -32,7 +35,9 @@ def look_of(code: str, struck: bool) -> Look:
     code = code.split(";")[0]
     label = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(code))
     bare = _WORDS.sub("", _LITERAL.sub("", code))
-    return Look("%" in bare, bool(_DATE.search(bare)), label.strip(" -()"), struck)
+    is_date, is_scaled = bool(_DATE.search(bare)), bool(_SCALED.search(bare))
+    label = label or "".join(_BARE_UNIT.findall(bare))
+    return Look("%" in bare, is_date, label.strip(" -()"), struck, is_scaled)
 
 
 def dress(cell: Cell, look: Look) -> Cell:
@@ -47,6 +52,12 @@ def dress(cell: Cell, look: Look) -> Cell:
     if look.date:
         day = _DAY_ZERO + timedelta(cell) if 0 <= cell < 2e6 else None
         return date_cell(day.isoformat() if day else f"day {cell:.15g}")
+    if look.scaled:
+        message = (
+            f"The cell holds {shown(cell)}, but its format shows it in thousands. Format it as "
+            "General, and check that it is the number you mean."
+        )
+        return Fault(checks.CELL_FORMAT, f"{shown(cell)} (shown in thousands)", message)
     if look.percent:
         return Percent(float(f"{cell:.15g}"))  # 38.3% may be stored as 0.38299999999999995
     if "%" in look.label:

@@ -20,6 +20,7 @@ _LINEAGE = 10  # generations of styles
 class _Styles:
     properties: dict[str, dict[str, str]] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)  # of number formats
+    scaled: set[str] = field(default_factory=set)  # the formats that show thousands
 
     def add(self, holder: Element) -> None:
         for style in holder:
@@ -27,6 +28,8 @@ class _Styles:
             if local(style.tag) == "number-style":
                 texts = (text.text or "" for text in style.iterfind("{*}text"))
                 self.labels[name] = "".join(texts).strip(" -()")
+                if any(attributes(part).get("display-factor", "1") != "1" for part in style):
+                    self.scaled.add(name)
             elif local(style.tag) == "style":
                 self.properties[name] = {
                     key: value for part in style.iter() for key, value in attributes(part).items()
@@ -64,13 +67,14 @@ class _Styles:
             return looks.date_cell(own.get(f"{kind}-value", text))
         spans = (attributes(span).get("style-name") for p in paragraphs for span in p)
         struck = self.is_struck(style) or any(map(self.is_struck, spans))
-        label = self.labels.get(self.get(style, "data-style-name"), "")
+        format = self.get(style, "data-style-name")
+        label, scaled = self.labels.get(format, ""), format in self.scaled
         cell: Cell = text or own.get("string-value", "")
         if kind in ("float", "percentage", "currency"):
             cell = float(own["value"])
         elif kind == "boolean":
             cell = own["boolean-value"].upper()
-        return looks.dress(cell, Look(kind == "percentage", False, label, struck))
+        return looks.dress(cell, Look(kind == "percentage", False, label, struck, scaled))
 
 
 @dataclass

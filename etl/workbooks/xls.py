@@ -5,13 +5,19 @@ from itertools import pairwise
 
 import xlrd
 
-from salmondb.etl.grid import Cell, Sheet
+from salmondb.etl import checks
+from salmondb.etl.grid import Cell, Fault, Sheet
 from salmondb.etl.limits import Refusal
 from salmondb.etl.numbers import error_cell
 from salmondb.etl.workbooks import looks
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _LOCKED = "The workbook is locked by a password. Save it without one."
+_NO_RESULT = Fault(
+    checks.FORMULA_WITHOUT_RESULT,
+    "",
+    "The cell looks blank, but holds a formula with no result. Clear it, or type the number.",
+)
 
 
 def _text(book: xlrd.Book, text: str, runs: list[tuple[int, int]]) -> Cell:
@@ -32,6 +38,8 @@ def _stored(book: xlrd.Book, source: xlrd.sheet.Sheet, row: int, column: int) ->
         return "TRUE" if value else "FALSE"
     if kind == xlrd.XL_CELL_DATE:
         return looks.dress(float(value), looks.Look(date=True))
+    if kind == xlrd.XL_CELL_TEXT and not value:
+        return _NO_RESULT
     if runs := source.rich_text_runlist_map.get((row, column)):
         return _text(book, value, runs)
     return value if isinstance(value, str) else float(value)

@@ -66,7 +66,7 @@ def _quebec_rivers() -> Iterator[Column]:
         yield _label(f"QCCm{label}", "commercial_catch", "QC", size)
 
 
-def _zeros(headings: Iterable[str], **years: int) -> list[Placeholder]:
+def _zeros(headings: Iterable[str], **years: Any) -> list[Placeholder]:
     return [Placeholder(numbers={heading: 0}, **years) for heading in headings]
 
 

@@ -30,7 +30,7 @@ def _rates(variable: str, heading: str) -> tuple[Column, ...]:
 def _printed(column: Column, heading: str, follows: Column | None = None) -> Column:
     """A column under a shortened heading."""
     changes = {"heading": heading, "title": column.heading, "follows": follows and follows.label}
-    return Column(**dict(column) | changes)
+    return Column.model_validate(dict(column) | changes)
 
 
 def _form(name: str, title: str, areas: tuple[str, ...], *columns: Column, **rest: Any) -> Layout:
