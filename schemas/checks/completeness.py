@@ -1,12 +1,12 @@
 """Whether series are whole: gaps, late starts and early ends."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import polars as pl
 
-from salmondb.schemas.areas import AREAS
+from salmondb.schemas.areas import AREAS, NEAC_UNITS, reporter_of
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.rule import Rule
@@ -15,11 +15,9 @@ from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import SERIES
 from salmondb.schemas.names import year_spans
 
-# Who submits an area's numbers: a fishing area's come with its stock unit's or its fishery's.
-_PROVIDER = {
-    code: area.parent if area.kind in ("sub_area", "fishery") and area.parent else code
-    for code, area in AREAS.items()
-}
+_PROVIDER = {code: reporter_of(code) for code in AREAS}
+FEW_PROVIDERS = 3
+STRAY_YEARS = 10  # a lone first value so long before the rest is likely a stray
 _YEAR, _FIRST, _LAST = pl.col("year"), pl.col("first"), pl.col("last")
 
 
@@ -34,6 +32,7 @@ def _spans(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
             first=_YEAR.filter(has_value).min(),
             last=_YEAR.filter(has_value).max(),
             years=_YEAR.filter(has_value | excused),
+            excused=_YEAR.filter(excused).min(),
             standing=(_YEAR.is_null() & has_value).any(),
         )
         .filter(_FIRST.is_not_null(), ~pl.col("standing"))
@@ -52,6 +51,8 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         provider_first=_FIRST.min().over("provider"),
         provider_last=_LAST.max().over("provider"),
         newest=_LAST.max(),
+        # A column that only a few forms have was added when the method came to need it.
+        common=pl.col("provider").n_unique().over("variable") > FEW_PROVIDERS,
     )
     starts = spans.unique("provider")["provider_first"]
     # One form gave way to another where a series ends and a different one starts.
@@ -73,16 +74,18 @@ def _grouped(cases: list[Cell], *by: str) -> list[list[Cell]]:
     return list(groups.values())
 
 
-def _shared(cases: list[Cell]) -> dict[str, Any]:
+def _shared(cases: list[Cell], parts: Iterable[str] = (*SERIES, "provider")) -> dict[str, Any]:
     """The parts of the key that all the series have in common."""
-    same = {c: cases[0][c] for c in (*SERIES, "provider") if len({x[c] for x in cases}) == 1}
+    same = {part: cases[0][part] for part in parts if len({case[part] for case in cases}) == 1}
     provider = same.pop("provider", None)
     return {"area": provider} | same
 
 
 def _areas(cases: list[Cell], column: str = "provider") -> str:
     codes = dict.fromkeys(case[column] for case in cases)
-    return listed((f"{AREAS[c].name} ({c})" if c in AREAS else c for c in codes), most=40)
+    if len(codes) > 2 * FEW_PROVIDERS:
+        return f"{len(codes)} areas ({', '.join(codes)})"
+    return listed(f"{AREAS[c].name} ({c})" if c in AREAS else c for c in codes)
 
 
 def _series(cases: list[Cell]) -> str:
@@ -93,18 +96,27 @@ def _series(cases: list[Cell]) -> str:
 
 def _gaps(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
     for group in _grouped(cases, "provider", "gaps"):
-        years = group[0]["gaps"]
-        message = (
-            f"{_areas(group, 'area')}: no {_series(group)} for {year_spans(years)}, though there"
-            " is before and after. Ask the provider for the missing years."
-        )
-        yield declared.SERIES_GAP.finding(message, year=min(years), **_shared(group))
+        years, first = sorted(group[0]["gaps"]), group[0]["first"]
+        remedy = ", though there is before and after. Ask the provider for the missing years."
+        if years[:STRAY_YEARS] == list(range(first + 1, first + 1 + STRAY_YEARS)):
+            remedy = f", after a lone value in {first}. If that is a stray, withdraw it."
+        message = f"{_areas(group, 'area')}: no {_series(group)} for {year_spans(years)}{remedy}"
+        yield declared.SERIES_GAP.finding(message, year=years[0], **_shared(group))
+
+
+def _alike(cases: list[Cell], end: str) -> Iterator[tuple[list[Cell], bool]]:
+    """The series of providers that lack the same things, and whether they lack everything."""
+    groups = defaultdict(list)
+    for own in _grouped(cases, "provider", end):
+        whole = own[0][end] == own[0][f"provider_{end}"]
+        lacking = frozenset() if whole else frozenset(case["variable"] for case in own)
+        groups[own[0][end], lacking] += own
+    return ((group, not lacking) for (_, lacking), group in groups.items())
 
 
 def _late_starts(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
-    for group in _grouped(cases, "first"):
+    for group, whole in _alike(cases, "first"):
         first = group[0]["first"]
-        whole = all(case["provider_first"] == first for case in group)
         message = (
             f"{_areas(group)}: no {'data' if whole else _series(group)} before {first}, while most"
             f" areas start in {group[0]['usual_first']}. Load the earlier years if they exist."
@@ -113,36 +125,38 @@ def _late_starts(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
 
 
 def _early_ends(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
-    for same_end in _grouped(cases, "last", "provider_last"):
-        last, newest = same_end[0]["last"], same_end[0]["newest"]
-        whole = same_end[0]["provider_last"] == last
-        providers = _grouped(same_end, "provider")
-        for group in providers if len(providers) <= 3 else [same_end]:
+    for same, whole in _alike(cases, "last"):
+        last, newest = same[0]["last"], same[0]["newest"]
+        providers = _grouped(same, "provider")
+        for group in providers if len(providers) <= FEW_PROVIDERS else [same]:
+            remedy = "Ask the provider for those years, unless the series has ended for good."
+            if whole:
+                fills = any(case["provider"] in NEAC_UNITS for case in group)
+                remedy = "Load the submission when it comes."
+                remedy += " Until then, `salmondb fill` can stand in for a European one." * fills
+            few = not whole and len(_grouped(group, "area")) == 1
+            areas = _areas(group, "area" if few else "provider")
             message = (
-                f"{_areas(group)}: no {'data' if whole else _series(group)} for"
-                f" {year_spans(range(last + 1, newest + 1))}. Load the submission when it comes;"
-                " `fill` can stand in for a NEAC country's."
+                f"{areas}: no {'data' if whole else _series(group)} for"
+                f" {year_spans(range(last + 1, newest + 1))}. {remedy}"
             )
-            where = {"area": _shared(group)["area"]} if whole else _shared(group)
+            where = _shared(group, ("provider",)) if whole else _shared(group)
             yield declared.ENDS_EARLY.finding(message, year=last + 1, **where)
 
 
-def _accounted_for(year: pl.Expr) -> pl.Expr:
-    return pl.col("years").list.contains(year)
+_STARTS_IN_TIME = (
+    _FIRST.le(pl.col("usual_first"))
+    | (~pl.col("common") & _FIRST.gt(pl.col("provider_first")))
+    | pl.col("took_over")
+    | pl.col("excused").lt(_FIRST).fill_null(False)
+)
+_REACHES_THE_END = (
+    _LAST.eq(pl.col("newest")) | pl.col("gave_way") | pl.col("years").list.contains(_LAST + 1)
+)
 
 
 COMPLETENESS_RULES = (
     Rule(declared.SERIES_GAP, _spans, pl.col("gaps").list.len() == 0, _gaps),
-    Rule(
-        declared.STARTS_LATE,
-        _ends,
-        _FIRST.le(pl.col("usual_first")) | pl.col("took_over") | _accounted_for(_FIRST - 1),
-        _late_starts,
-    ),
-    Rule(
-        declared.ENDS_EARLY,
-        _ends,
-        _LAST.eq(pl.col("newest")) | pl.col("gave_way") | _accounted_for(_LAST + 1),
-        _early_ends,
-    ),
+    Rule(declared.STARTS_LATE, _ends, _STARTS_IN_TIME, _late_starts),
+    Rule(declared.ENDS_EARLY, _ends, _REACHES_THE_END, _early_ends),
 )

@@ -47,6 +47,8 @@ def _with_expected(fault: Finding, doubt: Finding | None) -> Finding:
     if doubt is None or doubt.expected is None:
         return fault
     evidence = doubt.message.removesuffix(REMEDY).strip()
+    if ", where " in evidence:  # the error has named the cell and its value already
+        evidence = "Here " + evidence.partition(", where ")[2]
     return replace(fault, message=f"{fault.message} {evidence}", expected=doubt.expected)
 
 

@@ -107,6 +107,7 @@ class Panel:
 
         self.is_input = self.each(lambda v: v.name in INPUTS)
         self.is_log = self.each(lambda v: v.unit.startswith("log") and v.minimum != 0)
+        self.is_sd = self.each(lambda v: v.unit.startswith("log")) & ~self.is_log
         # An impossible value is an error already, and is evidence of nothing.
         self.value[
             self.each(lambda v: v.positive) & (self.value <= 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from salmondb.schemas.checks import declared
-from salmondb.schemas.checks.plausibility.panel import Spot, spots_of
+from salmondb.schemas.checks.plausibility.panel import Panel, Spot, spots_of
 from salmondb.schemas.checks.plausibility.relations import stock_of
 from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import quantile, same
@@ -44,7 +44,7 @@ def copied_rows(review: Review) -> None:
     habit = (repeated.sum(axis=1, keepdims=True) - repeated) / others.clip(1)
     # Counts vary by nature; anything else must show that it does.
     counts = panel.each(lambda v: v.unit in ("fish", "t")) | panel.is_log
-    varies = compared & (habit <= 0.1) & (counts | (others >= 8))
+    varies = compared & (habit <= 0.1) & (counts | (others >= 8)) & ~panel.is_sd
     review.judges(declared.COPIED_ROW, varies)
 
     moves = quantile(np.where(compared & ~repeated, np.abs(panel.value - before), np.nan))[:, None]
@@ -52,25 +52,29 @@ def copied_rows(review: Review) -> None:
     chance = np.maximum(panel.rounding / moves, habit / 4).clip(max=1)
     touched = panel.incoming | np.roll(panel.incoming, 1, axis=1)
     areas = np.unique([s.area for s in panel.series] + ["", ""], return_inverse=True)[1]
-    copies: list[Spot] = []
-    for spots in grouped(
-        spots_of(varies & repeated & touched), lambda s: (panel.table[s], areas[s[0]], s[1])
-    ):
-        row, column = spots[0]
-        peers = (areas == areas[row]) & (panel.table[:, column] == panel.table[row, column])
-        # The bounds, returns and spawners of the same fish repeat together.
-        stocks = grouped(spots, lambda spot: stock_of(panel.series[spot[0]]))
-        odds = np.prod([min(chance[spot] for spot in stock) for stock in stocks])
-        if (repeated[[row for row, _ in spots]].all(axis=0)).sum() > HABIT:
-            continue
-        if odds < CHANCE and len(spots) >= 0.5 * (peers & varies[:, column]).sum():
-            copies += spots
-    for spots in grouped(copies, lambda spot: (panel.table[spot], spot[1])):
+    repeats = spots_of(varies & repeated & touched)
+    copies: set[Spot] = set()
+    for part in (areas, 0 * areas):  # one area's columns of a table, then all of them
+        for spots in _by_row(panel, repeats, part):
+            row, column = spots[0]
+            peers = (part == part[row]) & (panel.table[:, column] == panel.table[row, column])
+            # The bounds, returns and spawners of the same fish repeat together.
+            stocks = grouped(spots, lambda spot: stock_of(panel.series[spot[0]]))
+            odds = np.prod([min(chance[spot] for spot in stock) for stock in stocks])
+            most = len(spots) >= 0.5 * (peers & varies[:, column]).sum()
+            times = repeated[[row for row, _ in spots]].all(axis=0).sum()
+            if odds < CHANCE and most and times <= HABIT:
+                copies.update(spots)
+    for spots in _by_row(panel, sorted(copies), 0 * areas):
         row, column = spots[0]
         # Most of a row was copied, so its other repeats are a part of the fault.
         in_row = repeated[:, column] & (panel.table[:, column] == panel.table[row, column])
         whole = len(spots) >= 0.5 * (varies[:, column] & panel.incoming[:, column]).sum()
         _warn_of_copy(review, spots, np.flatnonzero(in_row).tolist() if whole else [])
+
+
+def _by_row(panel: Panel, spots: list[Spot], part: np.ndarray) -> list[list[Spot]]:
+    return grouped(spots, lambda spot: (panel.table[spot], part[spot[0]], spot[1]))
 
 
 def _warn_of_copy(review: Review, spots: list[Spot], also: list[int]) -> None:

@@ -50,7 +50,7 @@ def against_stored(review: Review) -> None:
 
 def _candidates(panel: Panel) -> np.ndarray:
     """Series in one unit: any two inputs of one area, and any two that stand side by side."""
-    rows = np.flatnonzero(panel.incoming.any(axis=1)).tolist()
+    rows = np.flatnonzero((panel.incoming & ~panel.is_sd).any(axis=1)).tolist()
     last = panel.index.max(axis=1)
     pairs = set(pairwise(sorted(rows, key=last.__getitem__)))
     inputs = (row for row in rows if panel.is_input[row, 0])
