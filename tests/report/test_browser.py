@@ -174,7 +174,7 @@ def test_one_summary_table_is_shown_and_all_are_printed(page, demo, downloaded):
 
     page.emulate_media(media="print")
     printed = page.locator("#summary table:visible").count()
-    page.emulate_media(media=None)
+    page.emulate_media(media="screen")
     assert printed == 8 + 10  # the Stock Annex's, and North America's
 
 

@@ -49,7 +49,25 @@ def test_markup_stays_text_in_the_page_and_its_figures(page):
     assert page.locator("#bold, a[href=x], .plot a").count() == 0
     assert page.locator(".legend li").first.text_content() == MARKUP
     assert page.locator(".ytitle").first.text_content() == MARKUP
+
+
+def test_a_folded_figure_is_drawn_when_it_is_unfolded(page):
+    assert page.locator("details .plot").count() == 0
+    page.locator("summary").press("Enter")
+    page.wait_for_selector("details [data-figure]:not([aria-busy]) .plot")
     assert MARKUP in page.locator("details .xtick").all_text_contents()
+
+
+def test_a_folded_figure_is_drawn_in_time_to_be_printed(opened):
+    figure = Figure("Returns", [Panel([Line(YEARS, MEDIAN)])] * 2)
+    with opened(Page("Fit", [Section("All", [Details("More", [figure])])]).render()) as page:
+        page.evaluate("plotlyLoaded")
+        page.evaluate(
+            """addEventListener("afterprint", () => window.lines = all(".js-line").length, true)"""
+        )
+        page.pdf()
+        assert page.evaluate("lines") == 4  # a gap breaks each of the two
+        assert page.locator("details[open]").count() == 0
 
 
 def test_a_missing_year_breaks_the_line_and_its_band(page):

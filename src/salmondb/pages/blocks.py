@@ -74,6 +74,13 @@ class Table:
         if any(len(row) != len(self.columns) for row in self.rows):
             raise ValueError(f"every row of '{self.caption}' needs {len(self.columns)} cells")
 
+    def numeric(self) -> list[bool]:
+        """Which columns are set to the right: those that have a format and hold no text."""
+        return [
+            column.format is not None and not any(isinstance(row[i], str) for row in self.rows)
+            for i, column in enumerate(self.columns)
+        ]
+
 
 @dataclass(frozen=True)
 class Details:

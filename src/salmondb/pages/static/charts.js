@@ -28,7 +28,7 @@ function legend(panels) {
 }
 
 async function drawPlot(plot) {
-  // A folded figure has no size yet, and may be printed without ever being seen.
+  // A figure may be folded away again before its turn comes, and then has no size.
   const width = plot.clientWidth || document.querySelector("footer").clientWidth / plot.columns;
   const { layers, figure, height } = plot;
   plot.drawnWidth = width;
@@ -75,4 +75,13 @@ function clearFigure(holder) {
   holder.removeAttribute("aria-busy");
 }
 
-for (const holder of all("[data-figure]")) drawFigure(holder, JSON.parse(holder.dataset.figure));
+/** A folded figure waits until it is unfolded or printed: a fit's page has hundreds. */
+function drawUnfolded() {
+  for (const holder of all("[data-figure]:empty")) {
+    if (!holder.closest("details:not([open])")) drawFigure(holder, JSON.parse(holder.dataset.figure));
+  }
+}
+
+drawUnfolded();
+addEventListener("toggle", drawUnfolded, { capture: true });
+addEventListener("beforeprint", drawUnfolded);
