@@ -30,7 +30,7 @@ def notices(caveats: Caveats, *conclusions: tuple[str, str]) -> list[Notice]:
 def diagnostics(fit: Fit) -> str:
     found = fit.manifest["convergence"]
     if not fit.converged:
-        return f"Not converged: {fit.faults}. Fit again with more --draws and --tune."
+        return "The fit has not converged. Fit again with more --draws and --tune."
     return (
         f"Converged: R-hat is at most {found['worst_rhat']:.3f} and bulk ESS at least "
         f"{found['least_ess']:,.0f} on {', '.join(found['criteria']['quantities'])}; "

@@ -45,7 +45,7 @@ class Caveats:
     def titled(self) -> list[tuple[str, str]]:
         """The gravest first."""
         kinds = (
-            ("Not converged", "The figures from {} are unreliable.", self.unconverged),
+            ("Not converged", "Do not rely on the figures from {}.", self.unconverged),
             (
                 "Rests on assumed values",
                 "Replace these before giving real advice: {}.",

@@ -1,0 +1,171 @@
+"""The PFA models on the demo: their cost, and their distance from the published results.
+
+    salmondb demo demo
+    python benchmarks/pfa.py speed demo/salmon.duckdb out
+    python benchmarks/pfa.py published demo/salmon.duckdb out
+
+`speed` exits with 1 if a target is missed. `published` reuses any fit that is already in `out`.
+"""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import psutil
+
+import salmondb
+from salmondb import Warehouse
+from salmondb.analysis.fits import read_fit
+
+RELEASE = "wgnas-2015"
+REFERENCE = Path(salmondb.__file__).parent / "example" / "reference"
+MOST_SECONDS, MOST_GB = 120, 4
+CODES = {"LAB": "LB", "NFLD": "NF", "GULF": "GF", "USA": "US", "S-NEAC": "NEC_S", "ALL": "all"}
+# Stock Annex 3.4.3.1
+PUBLISHED_LIMITS = {
+    ("NEC_N", "1SW"): 158_223,
+    ("NEC_N", "MSW"): 131_356,
+    ("NEC_S", "1SW"): 565_183,
+    ("NEC_S", "MSW"): 275_549,
+}
+
+
+def measured(*arguments: object) -> dict[str, float]:
+    """The whole command, in a process of its own."""
+    start, peak, cpu = time.perf_counter(), 0, 0.0
+    command = [sys.executable, "-m", "salmondb", *map(str, arguments)]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak, cpu = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
+        time.sleep(0.05)
+    if process.returncode:
+        sys.exit(f"{' '.join(command)} failed.")
+    return {"seconds": time.perf_counter() - start, "cpu_seconds": cpu, "peak_gb": peak / 1e9}
+
+
+def speed(db: Path, out: Path) -> bool:
+    rows, fits = [], []
+    for model in ("nac-pfa", "neac-pfa"):
+        folder = out / f"{model}-2014"
+        cost = measured("fit", model, "--db", db, "--at", RELEASE, "--out", folder)
+        pfa = pl.read_csv(folder / "summary.csv", infer_schema_length=None).filter(quantity="pfa")
+        verdict = json.loads((folder / "manifest.json").read_bytes())["convergence"]
+        mixing = pfa.select(pl.max("rhat"), pl.min("ess")).row(0, named=True)
+        rows.append(
+            {"command": f"fit {model}", **cost, **mixing, "converged": verdict["converged"]}
+        )
+        fits += ["--fit", folder]
+    for fishery in ("west-greenland", "faroes"):
+        cost = measured("advise", fishery, "--db", db, *fits, "--out", out / fishery)
+        rows.append({"command": f"advise {fishery}", **cost})
+    table = pl.DataFrame(rows)
+    print(table)
+    within = (pl.col("seconds") <= MOST_SECONDS) & (pl.col("peak_gb") <= MOST_GB)
+    return table.select((within & pl.col("converged").fill_null(True)).all()).item()
+
+
+def fitted(warehouse: Warehouse, out: Path, model: str, last: int) -> Path:
+    folder = out / f"{model}-{last}"
+    if not (folder / "manifest.json").exists():
+        print(warehouse.fit(model, folder, at=RELEASE, years=(1978, last)).sentence)
+    return folder
+
+
+def correlations(folder: Path) -> None:
+    medians = read_fit(folder).draws("productivity_correlation").median("sample")
+    table = pl.read_csv(REFERENCE / "productivity-correlations.csv").with_columns(
+        pl.col("region_a", "region_b").replace(CODES)
+    )
+    ours = [medians.loc[a, b].item() for a, b in table["region_a", "region_b"].rows()]
+    table = table.with_columns(ours=pl.Series(ours)).with_columns(
+        difference=pl.col("ours") - pl.col("median"),
+        inside=pl.col("ours").is_between(pl.col("p2_5"), pl.col("p97_5")),
+    )
+    print(table)
+    print(f"Mean absolute difference: {np.abs(table['difference']).mean():.3f}")
+
+
+def beside(ours: pl.DataFrame, printed: pl.DataFrame, tonnes: str) -> None:
+    keys = ["year", tonnes, "objective"]
+    objective = pl.concat_str("area", "age", separator=" ", ignore_nulls=True)
+    both = printed.with_columns(pl.col(tonnes).cast(float)).join(
+        ours.select("year", tonnes, objective=objective, ours="probability"), on=keys, how="left"
+    )
+    assert not both["ours"].has_nulls()
+    ends = both.filter(pl.col(tonnes).is_in([0.0, max(both[tonnes])]))
+    cell = pl.format("{} / {}", *(pl.col(side).round(2) for side in ("ours", "published")))
+    print("Ours / published")
+    print(ends.with_columns(cell=cell).pivot("objective", index=["year", tonnes], values="cell"))
+    gap = pl.col("ours") - pl.col("published")
+    by_objective = both.group_by("objective", maintain_order=True)
+    print(by_objective.agg(mean_difference=gap.mean(), largest=gap.abs().max()))
+    print(f"Mean absolute difference of {len(both)}: {both.select(gap.abs().mean()).item():.3f}")
+
+
+def west_greenland(warehouse: Warehouse, out: Path) -> None:
+    """In 2012 the USA's objective was Scotia-Fundy's: 1.25 times its returns in 1992-1996."""
+    then = Warehouse(shutil.copy(warehouse.path, out / "objectives-2012.duckdb"))
+    latest = "select max(revision) from revisions"
+    objectives = (REFERENCE / "management-objectives.csv").read_text(encoding="utf-8").splitlines()
+    earlier = out / "objectives-2012.csv"
+    earlier.write_text(f"{objectives[0]}\n{objectives[2].replace('SF', 'US')}\n", encoding="utf-8")
+    then.withdraw("objective_returns", area="US", reason="Adopted in 2014")
+    then.load(earlier)
+    fits = [fitted(warehouse, out, model, 2011) for model in ("nac-pfa", "neac-pfa")]
+    advice = then.advise("west-greenland", fits, at=then.sql(latest).item())
+    ages = dict.fromkeys(("LB", "NF", "QC", "GF", "SF", "US"), " 2SW") | {"NEC_S": " MSW"}
+    area = pl.col("region").replace(CODES)
+    printed = pl.read_csv(REFERENCE / "catch-options-west-greenland.csv").select(
+        year="pfa_year",
+        greenland_t="catch_option_t",
+        objective=area + area.replace_strict(ages, default=""),
+        published="probability",
+    )
+    beside(advice.table, printed, "greenland_t")
+    print(advice.sentence)
+
+
+def faroes(warehouse: Warehouse, out: Path) -> None:
+    advice = warehouse.advise("faroes", fitted(warehouse, out, "neac-pfa", 2012))
+    printed = pl.read_csv(REFERENCE / "catch-options-faroes.csv").select(
+        year=pl.col("season").str.head(4).cast(int) + 1,
+        faroes_t="tac_option_t",
+        objective=pl.col("stock_complex")
+        .str.replace("NEAC-(.)-", "NEC_$1 ")
+        .replace("All complexes", "all"),
+        published=pl.col("probability_pct") / 100,
+    )
+    beside(advice.table.filter(level="complex"), printed, "faroes_t")
+    print(advice.sentence)
+    points = warehouse.sql("select * from reference_points", at=RELEASE)
+    for (area, age), limit in PUBLISHED_LIMITS.items():
+        ours = points.filter(area=area, age=age)["conservation_limit"].item()
+        print(f"{area} {age} limit: {ours:,.0f} against {limit:,} ({ours / limit - 1:+.1%})")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=("speed", "published"))
+    parser.add_argument("db", type=Path)
+    parser.add_argument("out", type=Path)
+    asked = parser.parse_args()
+    asked.out.mkdir(parents=True, exist_ok=True)
+    pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=3)
+    if asked.what == "speed":
+        sys.exit(0 if speed(asked.db, asked.out) else 1)
+    warehouse = Warehouse(asked.db)
+    correlations(fitted(warehouse, asked.out, "nac-pfa", 2014))
+    west_greenland(warehouse, asked.out)
+    faroes(warehouse, asked.out)
+
+
+if __name__ == "__main__":
+    main()
