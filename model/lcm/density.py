@@ -109,11 +109,11 @@ def _occasional_catch(inputs: Inputs, name: str, fish: Tensor) -> Tensor:
 def _river_rate(name: str, log_fish: Tensor, mu: Floats, sd: Floats) -> Tensor:
     """A Beta(1, 2) harvest rate, from a free log catch that is bent to keep the rate below one."""
     excess = SHARPNESS * (mu + sd * pm.Flat(f"{name}_z", shape=mu.shape) - log_fish)
-    bend = pt.maximum(-excess, 0) + pt.log(1 + pt.exp(-pt.abs(excess)))  # softplus(-excess)
+    bend = pt.softplus(-excess)
     log_rate = -bend / SHARPNESS
     rate = pt.exp(log_rate)
     _normal(f"{name}_observed", log_fish + log_rate, mu, sd)
-    pm.Potential(f"{name}_prior", pt.log(1 - rate).sum())
+    pm.Potential(f"{name}_prior", pt.log1mexp(log_rate).sum())
     pm.Potential(f"{name}_jacobian", (log_rate - excess - bend).sum())
     return rate
 

@@ -157,8 +157,8 @@ class Inputs:
 
 def checked(arrays: xr.Dataset) -> Inputs:
     """The inputs, unless the model cannot be fitted to them."""
-    needed = [array.name for array in LCM_2024.arrays if array.name not in UNUSED]
-    if absent := [name for name in needed if name not in arrays]:
+    needed = [array for array in LCM_2024.arrays if array.name not in UNUSED]
+    if absent := [array.name for array in needed if array.name not in arrays]:
         raise SalmonError(f"The life cycle model needs {', '.join(absent)}.")
     inputs = Inputs(arrays)
     if len(inputs.years) < FEWEST_YEARS:
@@ -172,10 +172,17 @@ def checked(arrays: xr.Dataset) -> Inputs:
         raise SalmonError(
             "The stock units must be Labrador, at least one more in NAC, then at least two in NEAC."
         )
-    for name in needed:
-        _require(np.isfinite(arrays[name]), name, "has no value")
-        if name.startswith(("p_C", "E_theta1")):
-            _require(arrays[name] > 0, name, "must be above zero")
+    for array in needed:
+        name, values = array.name, arrays[array.name]
+        _require(np.isfinite(values), name, "has no value")
+        if array.positive or name.startswith(("p_C", "E_theta1")):
+            _require(values > 0, name, "must be above zero")
+        if array.minimum is not None:
+            _require(values >= array.minimum, name, f"must be at least {array.minimum:g}")
+        if array.maximum is not None:
+            _require(values <= array.maximum, name, f"must be at most {array.maximum:g}")
+    laid = (arrays["eggs"] * arrays["prop_female"]).sum("sea_age")
+    _require(laid > 0, "eggs x prop_female", "must be above zero for one sea age")
     for catch, stem in HOMEWATER.items():
         for stage, fished in zip((6, 9), inputs.fished(catch), strict=True):
             sd = arrays[f"log_{stem.format(stage)}_sd"].transpose("year", "SU")
@@ -194,6 +201,6 @@ def _require(holds: xr.DataArray, name: str, fault: str) -> None:
         count = int((~holds).sum())
         raise SalmonError(
             f"{name}{f' ({where})' if where else ''} {fault}"
-            f"{f', as do {count - 1} more of its cells' if count > 1 else ''}. "
+            f"{f'; {count - 1} more of its cells are at fault' if count > 1 else ''}. "
             "Correct it, or fit other years."
         )

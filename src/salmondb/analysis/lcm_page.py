@@ -1,6 +1,7 @@
 """A life cycle fit's page: figures 7 to 9 of ICES (2021), the correlations, and the fit to data."""
 
 from collections.abc import Sequence
+from itertools import starmap
 
 import numpy as np
 import polars as pl
@@ -39,6 +40,7 @@ from salmondb.schemas.areas import AREAS, COMPLEXES, units_of
 Layer = Line | Points | Rule | Shade
 _Z90 = norm.ppf(0.95)
 _MISFITS_SHOWN = 15
+_COLOURS = 8  # that are easy to tell apart
 # The closely observed series: a quantity of the summary, and the stem of its arrays.
 _COUNTED = {"returns": "N{}", "homewater_catch": "C{}"}
 
@@ -92,10 +94,10 @@ def _by_complex(fit: Fit, quantity: str, caption: str, x_label: str, y_label: st
         rows = fit.series(quantity, area)
         return _settled(fit, rows) if quantity == "post_smolt_survival" else rows
 
-    def median(area: str, **looks: str) -> Line:
+    def median(index: int, area: str) -> Line:
         rows = series(area)
         values = rows["median"] / rows["median"][0] if relative else rows["median"]
-        return Line(rows["year"], values, name=AREAS[area].name, **looks)  # type: ignore[arg-type]
+        return Line(rows["year"], values, name=AREAS[area].name, dashed=index >= _COLOURS)
 
     ahead = _ahead(series(COMPLEXES[0]))
     totals = [
@@ -110,7 +112,7 @@ def _by_complex(fit: Fit, quantity: str, caption: str, x_label: str, y_label: st
         blocks.append(
             Figure(
                 f"{caption}: medians of {title}",
-                [Panel([ahead, *map(median, areas)])],
+                [Panel([ahead, *starmap(median, enumerate(areas))])],
                 x_label=x_label,
                 y_label="Relative to the first year" if relative else y_label,
                 percent=not relative,
@@ -210,7 +212,12 @@ def _misfits(fit: Fit, inputs: Inputs) -> Table:
     far = sum(abs(row[-1]) > 2 for row in rows)
     columns = [Column("Stock unit"), Column("Series"), Column("Year", "d")]
     columns += [Column("Input", ",.0f"), Column("Fit", ",.0f"), Column("Distance (SD)", "+.1f")]
-    note = f"The fit's median is over 2 SD of the log from {far} of {len(rows):,} inputs."
+    bias = np.mean([np.log(row[4] / row[3]) for row in rows if "returns" in row[1]])
+    note = (
+        f"The fit's median is more than 2 SD from {far} of {len(rows):,} inputs. On average, fitted "
+        f"returns differ from their inputs by {np.expm1(bias):+.1%}: the priors on harvest rates "
+        "pull them down, most where the input is least certain."
+    )
     return Table("The inputs furthest from the fit", columns, rows[:_MISFITS_SHOWN], note=note)
 
 
