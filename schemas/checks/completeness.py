@@ -32,7 +32,7 @@ def _spans(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
             first=_YEAR.filter(has_value).min(),
             last=_YEAR.filter(has_value).max(),
             years=_YEAR.filter(has_value | excused),
-            excused=_YEAR.filter(excused).min(),
+            excused=_YEAR.filter(excused),
             standing=(_YEAR.is_null() & has_value).any(),
         )
         .filter(_FIRST.is_not_null(), ~pl.col("standing"))
@@ -60,7 +60,10 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     handovers = ends.select("provider", first=_LAST + 1).join(spans, on=["provider", "first"])
     handover = pl.struct("provider", year=_FIRST).implode()
     years = handovers.select(handover).to_series()
+    kind = "provider", "variable"
+    excused = spans.explode("excused").select(pl.struct(*kind, year="excused").implode())
     return spans.with_columns(
+        uncollected=pl.struct(*kind, year=_FIRST - 1).is_in(excused.to_series()),
         usual_first=pl.lit(starts.quantile(0.5, "higher"), pl.Int32),
         took_over=pl.struct("provider", year=_FIRST).is_in(years),
         gave_way=pl.struct("provider", year=_LAST + 1).is_in(years),
@@ -106,7 +109,7 @@ def _gaps(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
 
 def _alike(cases: list[Cell], end: str) -> Iterator[tuple[list[Cell], bool]]:
     """The series of providers that lack the same things, and whether they lack everything."""
-    groups = defaultdict(list)
+    groups: dict[tuple, list[Cell]] = defaultdict(list)
     for own in _grouped(cases, "provider", end):
         whole = own[0][end] == own[0][f"provider_{end}"]
         lacking = frozenset() if whole else frozenset(case["variable"] for case in own)
@@ -148,7 +151,7 @@ _STARTS_IN_TIME = (
     _FIRST.le(pl.col("usual_first"))
     | (~pl.col("common") & _FIRST.gt(pl.col("provider_first")))
     | pl.col("took_over")
-    | pl.col("excused").lt(_FIRST).fill_null(False)
+    | pl.col("uncollected")
 )
 _REACHES_THE_END = (
     _LAST.eq(pl.col("newest")) | pl.col("gave_way") | pl.col("years").list.contains(_LAST + 1)

@@ -1,13 +1,13 @@
 """Cells and numbers in messages, as the provider wrote them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import KEY, PLACE, SERIES, Key
 
-Cell = Mapping[str, Any]  # one row of observations
+Cell = dict[str, Any]  # one row of observations
 
 
 def number(value: float) -> str:

@@ -87,7 +87,7 @@ def _clues(panel: Panel, regularities: list[Regularity]) -> dict[Spot, list[Clue
             pair = regularity.sides.pairs[at]
             rows = [row for row in pair.top + pair.bottom if row >= 0]
             suspect[rows, year] |= panel.incoming[rows, year].any()
-    has_suspect = suspect.any(axis=1).tolist()
+    has_suspect = np.asarray(suspect.any(axis=1))
     clues = defaultdict(list)
     for regularity in regularities:
         places = [

@@ -86,7 +86,8 @@ def against_stored(review: Review) -> None:
         tables = panel.table[fits & (mostly & (fits.sum(axis=1) >= 3))[:, None]]
         fits &= np.isin(panel.table, tables) & mostly[:, None]
         shifts += [
-            Shift((r,), late, np.flatnonzero(fits[r])) for r in np.flatnonzero(fits.any(axis=1))
+            Shift((r,), late, np.flatnonzero(fits[r]))
+            for r in np.flatnonzero(fits.any(axis=1)).tolist()
         ]
     _warn(review, shifts)
 
@@ -168,7 +169,10 @@ def against_partners(review: Review) -> None:
         by_table[_kind(panel, shift)] += partners.support(shift)
 
     def suspicion(shift: Shift) -> tuple:
-        cells, other = np.ix_(shift.rows, shift.columns), shift._replace(rows=shift.partners)
+        cells, other = (
+            np.ix_(np.array(shift.rows), shift.columns),
+            shift._replace(rows=shift.partners),
+        )
         in_two_tables = _kind(panel, shift) != _kind(panel, other)
         support = by_table[_kind(panel, shift)] if in_two_tables else partners.support(shift)
         return panel.changed[cells].any(), panel.incoming[cells].any(), support

@@ -88,7 +88,7 @@ def within_series(review: Review) -> None:
         rows, columns = pairs[at].tolist(), np.flatnonzero(around.valid[at])
         turned = turns[at, columns].cumsum() % 2 == 1
         mended = np.where(turned, -1, 1) * ratio[at, columns]
-        steps = (across(mended, turn) for turn in np.flatnonzero(turns[at, columns]))
+        steps = (across(mended, turn) for turn in np.flatnonzero(turns[at, columns]).tolist())
         if any(abs(after - before) > abs(after + before) / 3 for before, after in steps):
             continue
         columns = columns[turned if turned.mean() <= 0.5 else ~turned]

@@ -47,7 +47,7 @@ def against_stored(review: Review) -> None:
     """Most of a series comes again, a power of ten away."""
     panel = review.panel
     resent = panel.incoming & (panel.stored > 0) & ~panel.is_log
-    for row in np.flatnonzero((panel.rewritten & resent).sum(axis=1) >= 3):
+    for row in np.flatnonzero((panel.rewritten & resent).sum(axis=1) >= 3).tolist():
         value, stored = panel.value[row], panel.stored[row]
         factor = 10.0 ** np.round(quantile(np.log10(stored / value)[resent[row]]))
         if factor not in FACTORS or _was_doubtful(review, row, factor):
@@ -78,14 +78,14 @@ def within_series(review: Review) -> None:
     change = values - around.sides(values, 1)[..., 0]
     jumps = np.sign(change) * (np.abs(np.abs(change) - np.log(factor)) < NEAR)
     review.judges(declared.UNIT_SLIP, np.isfinite(change))
-    for row in np.flatnonzero((np.abs(jumps) == 1).any(axis=1)):
+    for row in np.flatnonzero((np.abs(jumps) == 1).any(axis=1)).tolist():
         columns = np.flatnonzero(around.valid[row])
         level = np.nan_to_num(jumps[row, columns]).cumsum()
         if np.ptp(level) != 1:
             continue
         low, high = columns[level == level.min()], columns[level == level.max()]
         mended = values[row, columns] - level * np.log(factor[row, 0])
-        steps = (across(mended, at + 1) for at in np.flatnonzero(np.diff(level)))
+        steps = (across(mended, at + 1) for at in np.flatnonzero(np.diff(level)).tolist())
         if any(abs(after - before) > NEAR for before, after in steps):
             continue  # one odd year, or a wild series, and no change of unit
         if _low_is_wrong(review, row, low, high):
@@ -122,7 +122,7 @@ def without_series(review: Review) -> None:
     review.judges(declared.UNIT_SLIP, percents | tonnes)
     small = percents & ~(panel.value >= 0.01).any(axis=1)
     small &= ~(panel.index >= 0).any(axis=1, where=np.isnan(panel.value))
-    for row in np.flatnonzero(small):
+    for row in np.flatnonzero(small).tolist():
         # A narrow range is no slip beside a rate that is small, and a percent, itself.
         rate = panel.variables[row].uncertainty_of
         other = panel.find(panel.series[row], variable=rate) if rate else None
@@ -130,7 +130,7 @@ def without_series(review: Review) -> None:
         if other is None or small[other] or not share > 0.02:
             evidence = "and no value of its series reaches 1%"
             _warn(review, row, np.flatnonzero(known[row]), 100, evidence)
-    for row in np.flatnonzero(tonnes & (panel.value > MOST_TONNES).any(axis=1)):
+    for row in np.flatnonzero(tonnes & (panel.value > MOST_TONNES).any(axis=1)).tolist():
         columns = np.flatnonzero(panel.value[row] > MOST_TONNES)
         if known[row].sum() < 2 * len(columns):
             _warn(review, row, columns, 0.001, "which is more than any salmon fishery has landed")
