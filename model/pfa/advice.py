@@ -53,7 +53,7 @@ def west_greenland(
     tables = []
     for tonnes in options:
         met: dict[Objective, np.ndarray] = {}
-        rates = {}
+        rates: dict[Objective, np.ndarray] = {}
         for stocks, age, rate, survives in (
             (nac, "2SW", np.broadcast_to(nac_rate, nac.pfa.shape), survival),
             (south, "MSW", south_rate, 1.0),
@@ -100,7 +100,7 @@ def faroes(
     tables = []
     for tonnes in options:
         met: dict[Objective, np.ndarray] = {}
-        rates = {}
+        rates: dict[Objective, np.ndarray] = {}
         for index, area in enumerate(maturing.areas):
             for age, (stocks, caught) in per_tonne.items():
                 pfa, catch = stocks.pfa[..., index], tonnes * caught[..., index]

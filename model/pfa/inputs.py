@@ -32,7 +32,7 @@ def require_usable(arrays: xr.Dataset, years: list[str], positive: list[str]) ->
                 f"has {arrays.sizes[dimension]}. Widen --years."
             )
     for name, array in arrays.data_vars.items():
-        require(array, lambda values: np.isfinite(values) & (values >= 0), "zero or more")
+        require(array, lambda values: (values >= 0) & (values < np.inf), "zero or more")
         if name in positive:
             require(array, lambda values: values > 0, "above zero")
 

@@ -84,7 +84,10 @@ def _series(reference: Reference, complexes: tuple[str, ...]) -> list[Series]:
     groups = _loaded(reference, "indicator_value").group_by(
         "area", "age", "category", maintain_order=True
     )
-    every = (Series(*key, dict(rows.select("year", "value").rows())) for key, rows in groups)
+    every = (
+        Series(area, age, name, dict(rows["year", "value"].rows()))
+        for (area, age, name), rows in groups
+    )
     found = [series for series in every if series.complex in complexes]
     if not found:
         raise SalmonError(

@@ -13,7 +13,7 @@ from salmondb.schemas.areas import AREAS, NAC_UNITS
 
 __all__ = ["CRITERIA", "SETTINGS", "fit", "risks", "sections"]
 
-SETTINGS = Settings()
+SETTINGS = Settings(draws=1500)
 CRITERIA = Criteria(("pfa", "productivity"))
 
 
