@@ -151,6 +151,7 @@ def test_the_comparison_draws_old_and_new_together(page, plotted, downloaded):
     [panel] = plotted(page.locator("#comparison-figure"))
     old, new = panel["Old: release wgnas-2015"], panel["New: release update-2021"]
     assert (old["2014"], new["2014"], max(old), max(new)) == (58.282, 70.4, "2014", "2020")
+    assert panel["Revised"] == {"2014": 70.4}
     cells = page.locator("#comparison-values tbody tr").first.locator("td").all_text_contents()
     assert cells[:4] == ["2014", "58.282", "70.4", "20.8"]
     changes = downloaded(page.locator("#download-changes"))

@@ -102,7 +102,14 @@ def test_a_loads_warning_is_dropped_once_its_value_has_changed(revised):
 
 def test_stale_estimates_come_first_and_are_marked_wherever_they_are_shown(revised):
     assert revised["steps"][0]["title"] == "Run `salmondb reconstruct`."
-    assert render(revised).count("Some of these figures are out of date") == 2
+    html = render(revised)
+    assert html.count("Some of these figures are out of date") == 2
+    assert "The estimates do not yet reflect the changed inputs." in html
+    assert "differ in their seed" not in html
+
+
+def test_a_comparison_across_seeds_says_that_some_of_it_is_noise(facts):
+    assert "differ in their seed" in render(facts | {"run": facts["run"] | {"seed": 7}})
 
 
 def test_submitted_text_stays_text(revised, opened):

@@ -33,7 +33,6 @@ def _facts(source: Source, earlier: Source | None) -> Facts:
         "area": source.area,
         "steps": [],
         **findings.audited(source, since=earlier.revision if earlier else 0),
-        "run": _run(source),
         "coverage": _coverage(source),
         "stocks": stocks,
         "stock_status": _of_stocks(source, "stock_status", stocks, "year, age"),
@@ -60,16 +59,6 @@ def _coverage(source: Source) -> list[Facts]:
     )
     order = pl.col("area").replace_strict(list(AREAS), range(len(AREAS)), return_dtype=pl.Int32)
     return rows.sort(order, "year").to_dicts()
-
-
-def _run(source: Source) -> Facts | None:
-    """The run reconstruction that the estimates come from."""
-    runs = source.sql(
-        "select run, revision, seed, draws from runs where run in (select run from estimates)"
-    )
-    if runs.is_empty():
-        return None
-    return runs.row(0, named=True) | {"stale": source.estimates["stale"].sum()}
 
 
 def _of_stocks(source: Source, view: str, stocks: list[str], order: str) -> list[Facts]:

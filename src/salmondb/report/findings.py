@@ -1,5 +1,6 @@
 """The audit, the accepted values and the warnings of loads, as far as one report may see them."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
@@ -11,6 +12,7 @@ from salmondb.api.quality import audit_at
 from salmondb.report.source import Source
 from salmondb.schemas.areas import AREAS, within
 from salmondb.schemas.checks.declared import CHECKS, MODEL_NOT_READY
+from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.findings import Finding, Outcome
 from salmondb.schemas.keys import KEY
 
@@ -44,18 +46,19 @@ def audited(source: Source, since: int) -> dict[str, Rows]:
 
 
 def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
-    """A finding about several areas opens with their names: keep only this jurisdiction's."""
+    """A finding about several areas opens with their codes: keep only this jurisdiction's."""
     if area is None:
         yield from findings
         return
-    labels = {code: f"{AREAS[code].name} ({code})" for code in within(area)}
     for finding in findings:
-        if finding.area in labels:
+        if finding.area in within(area):
             yield finding
         elif finding.area is None and finding.check != MODEL_NOT_READY.id:
             named, _, rest = finding.message.partition(": ")
-            if own := [label for label in labels.values() if label in named]:
-                yield replace(finding, area=area, message=f"{', '.join(own)}: {rest}")
+            codes = [word for word in re.findall(r"(\w+)[,)]", named) if word in within(area)]
+            if codes:
+                own = listed(f"{AREAS[code].name} ({code})" for code in dict.fromkeys(codes))
+                yield replace(finding, area=area, message=f"{own}: {rest}")
 
 
 def _recounted(outcomes: Iterable[Outcome], findings: list[Finding]) -> Iterator[Outcome]:

@@ -51,4 +51,11 @@ class Source:
     def identity(self) -> dict[str, Any]:
         release = self.point.release
         label = f"release {release}" if release else f"revision {self.revision}"
-        return {"revision": self.revision, "release": release, "label": label}
+        return {"revision": self.revision, "release": release, "label": label, "run": self._run()}
+
+    def _run(self) -> dict[str, Any] | None:
+        """The run reconstruction that the estimates come from."""
+        if self.point.run is None:
+            return None
+        runs = self.sql("select run, revision, seed, draws from runs where run = ?", self.point.run)
+        return runs.row(0, named=True) | {"stale": self.estimates["stale"].sum()}

@@ -26,6 +26,15 @@ const CHANGE_COLUMNS = {
   Note: (row) => row.note,
 };
 
+/** Rings on the inputs that were revised, since a small change hides under the line. */
+function revisedMarks({ title, layers: [line] }, changed) {
+  const revised = changed.filter((row) => row.old?.value != null && row.new?.value != null && row.old.value !== row.new.value);
+  const own = revised.filter((row) => row.year != null && (seriesOf(row) && sentence(seriesOf(row))) === title);
+  const x = distinct(own.map((row) => row.year));
+  const y = x.map((year) => line.y[line.x.indexOf(year)]);
+  return x.length ? [{ kind: "points", x, y, name: "Revised", colour: "blue", hollow: true, size: 9 }] : [];
+}
+
 function comparisonPanels(report, area, topic, changed) {
   const sides = [
     [report.now, { name: `New: ${report.label}`, colour: "blue" }],
@@ -47,6 +56,7 @@ function comparisonPanels(report, area, topic, changed) {
       return rows.length ? [{ ...curve(rows), ...look }] : [];
     }),
   }));
+  for (const panel of panels) panel.layers.push(...revisedMarks(panel, changed));
   return panels.filter(({ layers }) => layers.length);
 }
 
