@@ -1,6 +1,8 @@
 import pytest
 from filelock import FileLock
 
+from support.browser import browser, opened, plotted  # noqa: F401
+
 
 @pytest.fixture(scope="session")
 def pfa_fits(demo, demo_folder):
