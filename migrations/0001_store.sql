@@ -1,5 +1,9 @@
 -- The private tables. History is append-only: nothing in them is ever updated or deleted,
 -- except the copies of the catalogue (areas, variables, arrays). Times are UTC.
+--
+-- A file that DuckDB 1.1 can open drops the word `materialized` from stored macros, and 1.1 then
+-- takes minutes to plan a long one. So long macros, here and later, keep their body as text for
+-- query(), and hand it their arguments in a one-row table, `given`.
 create schema store;
 
 create table store.migrations (number integer not null, name varchar not null);

@@ -6,15 +6,21 @@ create schema lcm_2024;
 create macro lcm_2024.cells(
     ref := null, first_year := null, last_year := null, nac_older := 'large'
 ) as table
+with given as (
+    select ref::varchar as point, first_year::integer as opens_in,
+        last_year::integer as closes_in, nac_older::varchar as nac_class
+)
+
+select * from query($$
 with inputs as materialized (
     select id, revision, variable, area, age, year, category, value, basis
-    from store.observations_at(ref)
+    from store.observations_at((select point from given))
     where value is not null
 ),
 
 estimated as materialized (
     select id, quantity, area, age, year, mean, log_mean, log_sd, basis, stale, input_revision
-    from store.estimates_at(ref)
+    from store.estimates_at((select point from given))
 ),
 
 units as materialized (
@@ -24,11 +30,11 @@ units as materialized (
         complex = 'NAC' as in_nac,
         case when in_nac then 'small' else '1SW' end as younger,
         case
-            when nac_older not in ('large', '2SW') then error('nac_older is large or 2SW')
-            when in_nac then nac_older
+            when nac_class not in ('large', '2SW') then error('nac_older is large or 2SW')
+            when in_nac then nac_class
             else 'MSW'
         end as older
-    from store.areas
+    from store.areas cross join given
     where kind = 'stock_unit'
 ),
 
@@ -282,8 +288,8 @@ offers as materialized (
 ),
 
 span as materialized (
-    select coalesce(first_year, any_value(opening)) as opening,
-        coalesce(last_year, any_value(closing)) as closing
+    select coalesce((select opens_in from given), any_value(opening)) as opening,
+        coalesce((select closes_in from given), any_value(closing)) as closing
     from store.widest_span('lcm_2024', (
         select list({'name': name, 'year': year, 'cells': cells})
         from (
@@ -368,4 +374,5 @@ select
 from numbered
 left join trust using (offer)
 window cell as (partition by name, year, area, age, category)
-qualify choice = min(choice) over cell;
+qualify choice = min(choice) over cell
+$$);

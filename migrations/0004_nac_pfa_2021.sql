@@ -3,14 +3,19 @@ create schema nac_pfa_2021;
 
 -- One row is one cell of one array, for the years given or else the widest complete span.
 create macro nac_pfa_2021.cells(ref := null, first_year := null, last_year := null) as table
+with given as (
+    select ref::varchar as point, first_year::integer as opens_in, last_year::integer as closes_in
+)
+
+select * from query($$
 with inputs as materialized (
     select id, variable, area, age, year, bound, category, value, basis
-    from store.observations_at(ref)
+    from store.observations_at((select point from given))
     where value is not null and area in ('GLD', 'SPM', 'LB', 'SFA8_14A')
 ),
 
 estimated as materialized (
-    select id, quantity, area, age, year, mean, sd, basis, stale from store.estimates_at(ref)
+    select id, quantity, area, age, year, mean, sd, basis, stale from store.estimates_at((select point from given))
 ),
 
 series as materialized (
@@ -94,8 +99,8 @@ offers as materialized (
 ),
 
 span as (
-    select coalesce(first_year, any_value(opening)) as opening,
-        coalesce(last_year, any_value(closing)) as closing
+    select coalesce((select opens_in from given), any_value(opening)) as opening,
+        coalesce((select closes_in from given), any_value(closing)) as closing
     from store.widest_span('nac_pfa_2021', (
         select list({'name': name, 'year': year, 'cells': cells})
         from (select name, year, count(*) as cells from offers group by name, year)
@@ -108,4 +113,5 @@ select
 from offers as o
 join store.arrays as a on a.contract = 'nac_pfa_2021' and a.name = o.name
 cross join span
-where o.year between opening and closing + a.years_after;
+where o.year between opening and closing + a.years_after
+$$);

@@ -3,14 +3,19 @@ create schema neac_pfa_2015;
 
 -- One row is one cell of one array, for the years given or else the widest complete span.
 create macro neac_pfa_2015.cells(ref := null, first_year := null, last_year := null) as table
+with given as (
+    select ref::varchar as point, first_year::integer as opens_in, last_year::integer as closes_in
+)
+
+select * from query($$
 with inputs as materialized (
     select id, variable, area, age, value, basis
-    from store.observations_at(ref)
+    from store.observations_at((select point from given))
     where value is not null and variable in ('return_months', 'months_to_faroes', 'months_to_greenland')
 ),
 
 estimated as materialized (
-    select id, quantity, area, age, year, mean, sd, basis, stale from store.estimates_at(ref)
+    select id, quantity, area, age, year, mean, sd, basis, stale from store.estimates_at((select point from given))
 ),
 
 -- One row is one complex or country. A complex's arrays have no area.
@@ -54,8 +59,8 @@ series as materialized (
 ),
 
 span as materialized (
-    select coalesce(first_year, any_value(opening)) as opening,
-        coalesce(last_year, any_value(closing)) as closing
+    select coalesce((select opens_in from given), any_value(opening)) as opening,
+        coalesce((select closes_in from given), any_value(closing)) as closing
     from store.widest_span('neac_pfa_2015', (
         select list({'name': name, 'year': year, 'cells': cells})
         from (select name, year, count(distinct (area, 0)) as cells from series group by name, year)
@@ -116,4 +121,5 @@ offers as (
 select
     name, year, area, null::varchar as age, null::varchar as category, value, basis, stale, source,
     false as floored, false as hides_newer, formula, sources
-from offers;
+from offers
+$$);

@@ -2,9 +2,12 @@
 -- One row is one area's limit in eggs, or in spawners of one sea age. A loaded limit overrides a
 -- derived one. Eggs and sea ages convert by the unit's last ten years of spawners.
 create macro reference_points_at(ref) as table
+with given as (select ref::varchar as point)
+
+select * from query($$
 with inputs as materialized (
     select variable, area, age, year, bound, value, store.distrust(basis) as distrust
-    from store.observations_at(ref)
+    from store.observations_at((select point from given))
     where value is not null and variable in (
         'conservation_limit', 'cons_lim', 'objective_returns', 'objective_multiple',
         'objective_base_year', 'return_months', 'female_share', 'eggs_per_female'
@@ -15,7 +18,7 @@ estimated as materialized (
     select
         quantity, area, year, mean, stale, store.distrust(basis) as distrust,
         case age when 'small' then '1SW' when 'large' then 'MSW' else age end as age
-    from store.estimates_at(ref)
+    from store.estimates_at((select point from given))
     where quantity in ('spawners', 'eggs', 'egg_limit', 'returns')
 ),
 
@@ -269,7 +272,8 @@ select
     e.stale
 from everywhere as e
 join store.areas as a on a.code = e.area
-order by a.position, e.age;
+order by a.position, e.age
+$$);
 
 -- The three classes of Stock Annex 3.1.1.
 create macro stock_status_at(ref) as table
