@@ -1,7 +1,8 @@
 """Findings: what every gate reports, and the errors that carry them."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 Severity = Literal["error", "warning"]
@@ -55,6 +56,18 @@ class Outcome:
 
 def errors(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.severity == "error"]
+
+
+def recounted(outcomes: Iterable[Outcome], findings: Iterable[Finding]) -> list[Outcome]:
+    """Each outcome over just these findings, such as those that nobody has accepted."""
+    counts = Counter(finding.check for finding in findings)
+    return [
+        outcome
+        if outcome.status == "not evaluated"
+        else replace(outcome, status="failed" if n else "passed", findings=n)
+        for outcome in outcomes
+        for n in [counts[outcome.check]]
+    ]
 
 
 class SalmonError(Exception):

@@ -102,7 +102,7 @@ def assemble(
         everything = read_cells(con, contract, point, (EARLIEST_YEAR, LATEST_YEAR), options)
         latest = _span(contract, everything)
         if latest is None:
-            raise SalmonError(f"There is nothing to export for {contract.name}.{_hint(run)}")
+            raise SalmonError(f"{contract.name} has no values yet.{_hint(run)}")
         span = latest[1], latest[1]
         cells = read_cells(con, contract, point, span, options)
     _require_years(contract, span)

@@ -120,7 +120,7 @@ def analyst(path, read_only):
         f"con = duckdb.connect(sys.argv[1], read_only={read_only})\n"
         "print('open', flush=True)\n"
         "input()\n"
-        "print(con.sql('select count(*) from observations').fetchone()[0])"
+        "print(con.sql('select count(*) from observations').fetchall()[0][0])"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     child = subprocess.Popen([sys.executable, "-c", script, path], **pipes)

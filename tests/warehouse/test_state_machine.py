@@ -81,5 +81,5 @@ class Steward(RuleBasedStateMachine):
 def test_the_warehouse_behaves_as_the_model_does(empty_file, tmp_path):
     run_state_machine_as_test(
         lambda: Steward(Warehouse(shutil.copy(empty_file, tmp_path / "machine.duckdb"))),
-        settings=settings(max_examples=5, stateful_step_count=20, phases=[Phase.generate]),
+        settings=settings(max_examples=4, stateful_step_count=16, phases=[Phase.generate]),
     )

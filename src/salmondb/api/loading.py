@@ -125,7 +125,7 @@ class Loading(Base):
         if annotate:
             from salmondb.etl.annotate import annotate as annotated
 
-            write_file(Path(annotate), annotated(reading.originals, taken.findings))
+            write_file(Path(annotate), annotated(reading.originals, taken.findings, encoding))
         return Checked(
             not errors(taken.findings),
             list(reading.originals),

@@ -13,7 +13,7 @@ from salmondb.folders import write_file
 from salmondb.intake import split_accepted
 from salmondb.schemas.areas import area_code
 from salmondb.schemas.checks.readiness import Readiness
-from salmondb.schemas.findings import Finding, Outcome, UsageError, errors
+from salmondb.schemas.findings import Finding, Outcome, UsageError, errors, recounted
 from salmondb.schemas.keys import KEY
 from salmondb.warehouse import amendments, file
 from salmondb.warehouse.merge import as_state
@@ -132,4 +132,5 @@ def audit_at(con: Connection, point: Point) -> Audit:
     models, hidden = readiness.assess(con, point)
     findings, outcomes = audit(state, catalogue_at(con, point.ref), models)
     still_open, accepted = split_accepted(con, estimation.rank([*findings, *hidden], state))
+    outcomes = recounted(outcomes, still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)
