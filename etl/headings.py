@@ -1,7 +1,7 @@
 """Recognising a layout from a row of headings."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -124,32 +124,43 @@ def _unknown(cell: Cell, layout: Layout) -> Fault:
     return Fault(checks.UNKNOWN_HEADING, shown(cell), message)
 
 
-def _by_position(found: tuple[Column, ...], left: Column | None, copies: int) -> tuple[Column, ...]:
+def _repeats(row: Sequence[Cell], layout: Layout) -> dict[int, tuple[Column, ...]]:
     """A form's own repeated heading is trusted only where every copy is in its printed place."""
-    placed = tuple(column for column in found if left and column.follows == left.label)
-    return placed if copies == len(found) else ()
+    copies: dict[tuple[Column, ...], dict[int, tuple[Column, ...]]] = defaultdict(dict)
+    left: str | None = None
+    for index, cell in enumerate(row):
+        meaning = _meanings(cell).get(layout.name)
+        found = meaning if isinstance(meaning, tuple) else ()
+        if len(found) > 1 and found[0].follows:
+            placed = tuple(one for one in found if one.follows == left)
+            copies[found][index] = placed
+            found = placed
+        if text_of(cell):
+            left = found[0].label if found else None
+    return {
+        index: placed if len(places) == len(meanings) and all(places.values()) else ()
+        for meanings, places in copies.items()
+        for index, placed in places.items()
+    }
 
 
 def resolve(row: Sequence[Cell], layout: Layout) -> Header:
-    header = Header(layout, row)
-    copies = Counter(fold(text_of(cell)) for cell in row)
+    header, repeats = Header(layout, row), _repeats(row, layout)
     first: dict[object, int] = {}
-    left: Column | None = None
     for index, cell in enumerate(row):
         if not header.text(index):
             continue
         meaning = _meanings(cell).get(layout.name)
-        if isinstance(meaning, tuple) and len(meaning) > 1 and meaning[0].follows:
+        if isinstance(meaning, tuple) and repeats.get(index) == ():
             titles = " or ".join(f"'{column.title}'" for column in meaning)
-            meaning = _by_position(meaning, left, copies[fold(text_of(cell))])
-            if not meaning:
-                message = (
-                    f"'{shown(cell)}' has two meanings, and the columns are not in the form's "
-                    f"order. Head this one {titles}."
-                )
-                header.faults[index] = Fault(checks.REPEATED_HEADING, shown(cell), message)
-        left = meaning[0] if isinstance(meaning, tuple) and meaning else None
-        identity = (left.label, left.dated and heading_year(cell)) if left else meaning
+            message = (
+                f"'{shown(cell)}' has two meanings, and the columns are not in the form's order. "
+                f"Head this one {titles}."
+            )
+            header.faults[index] = Fault(checks.REPEATED_HEADING, shown(cell), message)
+        meaning = repeats.get(index, meaning)
+        column = meaning[0] if isinstance(meaning, tuple) and meaning else None
+        identity = (column.label, column.dated and heading_year(cell)) if column else meaning
         if meaning is None:
             header.faults[index] = _unknown(cell, layout)
         elif not meaning or meaning == "ignored":

@@ -73,7 +73,8 @@ def _harvests(sources: list[Source], options: Options) -> list[tuple[Source, Har
     for source, harvest, log in harvests:
         try:
             if is_rds(source.base, source.data):
-                folders[source.folder].append(RList(read_list(source.data), harvest, log))
+                members = read_list(source.data)
+                folders[source.folder].append(RList(members, harvest, log))
             else:
                 sheets = sheets_of(source.data, options.encoding, headings.score, log)
                 read_sheets(sheets, harvest, log)

@@ -70,7 +70,8 @@ class _Styles:
         format = self.get(style, "data-style-name")
         label, scaled = self.labels.get(format, ""), format in self.scaled
         cell: Cell = text or own.get("string-value", "")
-        if kind in ("float", "percentage", "currency"):
+        # A truth value may be stored as the number 1, and show as TRUE or VRAI.
+        if kind in ("float", "percentage", "currency") and not text.isalpha():
             cell = float(own["value"])
         elif kind == "boolean":
             cell = own["boolean-value"].upper()

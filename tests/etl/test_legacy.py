@@ -43,16 +43,20 @@ def test_the_annual_data_files_are_the_printed_ones():
         ]
 
 
-def test_the_bugs_list_has_every_printed_number_and_placeholder(bugs):
-    ours, compared = vectors(bugs), 0
+def test_the_bugs_list_has_every_printed_number_and_placeholder():
+    compared = 0
     for path in (EXAMPLE / "nac").glob("*.csv"):
+        ours = vectors(nac_bugs(read([path]).observations)[BUGS_FILE])
         for row in csv.DictReader(path.read_text("utf-8").splitlines()):
             index = int(row.pop("Year")) - 1970
             printed = {label: number(text) for label, text in row.items() if text}
             assert {label: ours[label][index] for label in printed} == printed
             compared += len(printed)
     assert compared > 15_000
-    assert ours["SFA10Sm_L"][2014 - 1970] is None
+
+
+def test_a_gap_in_the_bugs_list_is_na_not_zero(bugs):
+    assert vectors(bugs)["SFA10Sm_L"][2014 - 1970] is None
 
 
 def test_an_unreported_year_at_greenland_is_not_given_placeholders(tmp_path):
