@@ -1,6 +1,6 @@
 """How many slips the checks catch, how many warnings they raise, and how long they take.
 
-    python benchmarks/slips.py [--slips 1500] [--seed 1]
+    python benchmarks/slips.py [--slips 1000] [--seed 1]
 
 Each slip is planted alone in the example's corrected tables. It is caught when a finding that the
 untouched tables do not give names its cell (for a row, any cell of it).
@@ -29,7 +29,6 @@ from salmondb.schemas.keys import SERIES
 from salmondb.warehouse.merge import Merged, merge
 
 SIZES = {"under 1%": 1.01, "1-10%": 1.1, "10% to x2": 2, "x2 to x5": 5, "x5 or more": float("inf")}
-Cell = dict
 
 
 def example(folder: str) -> pl.DataFrame:
@@ -272,16 +271,17 @@ def report_speed() -> None:
     print()
     for name, cells in loads.items():
         load, times = merged(cells, stored), []
-        for _ in range(3):
-            start = time.perf_counter()
+        for _ in range(5):
+            start = time.perf_counter(), time.process_time()
             check(load)
-            times.append(time.perf_counter() - start)
-        print(f"All checks, {name}: {statistics.median(times):.2f} s")
+            times.append((time.perf_counter() - start[0], time.process_time() - start[1]))
+        wall, cpu = map(statistics.median, zip(*times, strict=True))
+        print(f"All checks, {name}: {wall:.2f} s, and {cpu:.2f} s of processor time")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--slips", type=int, default=1500, help="in each of the two settings")
+    parser.add_argument("--slips", type=int, default=1000, help="in each of the two settings")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     report_untouched()

@@ -6,7 +6,7 @@ import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
-from salmondb.schemas.checks.rule import SLACK, Rule, differs, each
+from salmondb.schemas.checks.rule import Rule, differs, each, in_range
 from salmondb.schemas.checks.wording import (
     Cell,
     address,
@@ -76,30 +76,26 @@ def _not_one_thing(cell: Cell, _: Catalogue) -> Finding:
 
 
 def _ranges(cells: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
-    ranges = pl.DataFrame(
-        [(v.name, v.minimum, v.maximum, v.positive) for v in catalogue.variables.values()],
-        schema={"variable": str, "minimum": float, "maximum": float, "positive": bool},
-        orient="row",
-    )
-    return cells.filter(_VALUE.is_finite()).join(ranges, on="variable", maintain_order="left")
+    return cells.filter(_VALUE.is_finite()).with_columns(possible=in_range(catalogue))
 
 
 def _out_of_range(cell: Cell, catalogue: Catalogue) -> Finding:
-    unit, value = catalogue.variables[cell["variable"]].unit, cell["value"]
+    variable, value = catalogue.variables[cell["variable"]], cell["value"]
+    unit, most = variable.unit, variable.maximum
     remedy = "Correct it, or write NA if it is not known."
-    if cell["maximum"] is not None and value > cell["maximum"]:
-        limit = f"at most {shown(cell, cell['maximum'])}"
+    if most is not None and value > most:
+        limit = f"at most {shown(cell, most)}"
         if unit == "proportion" and cell["scale"] != 100 and value <= 100:
             remedy = f"If it is a percent, write the proportion {shown(cell, value / 100)}."
-        elif unit in ("t", "kg") and value / 1000 <= cell["maximum"]:
+        elif unit in ("t", "kg") and value / 1000 <= most:
             smaller = "kilograms" if unit == "t" else "grams"
             remedy = f"If it is in {smaller}, write {shown(cell, value / 1000)}."
         elif unit.startswith("log"):
             remedy = "Give the natural logarithm, not the number itself."
-    elif cell["positive"] and value <= 0:
+    elif variable.positive and value <= 0:
         limit = "above 0"
     else:
-        limit = f"at least {shown(cell, cell['minimum'])}"
+        limit = f"at least {shown(cell, variable.minimum)}"
     message = f"{subject(cell)} is {shown(cell)}, but must be {limit}. {remedy}"
     return finding_at(declared.OUT_OF_RANGE, cell, message)
 
@@ -144,14 +140,7 @@ CELL_RULES = (
         .otherwise(_VALUE.is_finite() & pl.col("missing").is_null()),
         each(_not_one_thing),
     ),
-    Rule(
-        declared.OUT_OF_RANGE,
-        _ranges,
-        _VALUE.ge(pl.col("minimum")).fill_null(True)
-        & _VALUE.le(pl.col("maximum") + SLACK).fill_null(True)
-        & (~pl.col("positive") | (_VALUE > 0)),
-        each(_out_of_range),
-    ),
+    Rule(declared.OUT_OF_RANGE, _ranges, pl.col("possible"), each(_out_of_range)),
 )
 ONE_VALUE_PER_KEY = Rule(
     declared.CONFLICTING_VALUES,

@@ -8,7 +8,7 @@ import polars as pl
 from salmondb.schemas.areas import children
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
-from salmondb.schemas.checks.rule import SLACK, Rule, differs, each, printed_step
+from salmondb.schemas.checks.rule import SLACK, Rule, differs, each, in_range, printed_step
 from salmondb.schemas.checks.wording import Cell, finding_at, listed, mention, shown, subject
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import KEY, PLACE
@@ -70,20 +70,22 @@ def with_doubts(state: pl.DataFrame, doubts: Iterable[Finding]) -> pl.DataFrame:
     ).with_columns(pl.col("doubted").fill_null(False))
 
 
-def _numbers(state: pl.DataFrame, which: pl.Expr) -> pl.LazyFrame:
+def _numbers(state: pl.DataFrame, which: pl.Expr, catalogue: Catalogue) -> pl.LazyFrame:
     """Cells with a value, and how likely each is to be the one at fault."""
     changed = differs(_VALUE, pl.col("previous")).fill_null(True)
     suspicion = pl.col("incoming").cast(pl.Int8) * (1 + changed.cast(pl.Int8) + pl.col("doubted"))
-    return state.lazy().filter(which, _VALUE.is_finite()).with_columns(suspicion=suspicion)
+    cells = state.lazy().filter(which, _VALUE.is_finite())
+    return cells.with_columns(suspicion=suspicion, possible=in_range(catalogue))
 
 
 def _sets(cells: pl.LazyFrame, by: list[str], **sums: pl.Expr) -> pl.LazyFrame:
-    """One row for each set that has an incoming cell."""
+    """One row for each set that has an incoming cell, and none that is an error on its own."""
+    judged = pl.col("suspicion").max().gt(0) & pl.col("possible").all()
     return (
         cells.group_by(by, maintain_order=True)
-        .agg(cells=pl.struct(*KEY, *PLACE, "value", "scale", "suspicion"), **sums)
-        .filter(pl.col("cells").list.eval(pl.element().struct["suspicion"]).list.max() > 0)
-        .drop(by)
+        .agg(cells=pl.struct(*KEY, *PLACE, "value", "scale", "suspicion"), judged=judged, **sums)
+        .filter("judged")
+        .drop(*by, "judged")
     )
 
 
@@ -95,9 +97,9 @@ def _where(which: pl.Expr) -> pl.Expr:
     return _VALUE.filter(which).first()
 
 
-def _ranges(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
+def _ranges(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     bound = pl.col("bound")
-    cells = _numbers(state, bound.is_not_null())
+    cells = _numbers(state, bound.is_not_null(), catalogue)
     by = [part for part in KEY if part != "bound"]
     sets = _sets(cells, by, low=_where(bound == "min"), high=_where(bound == "max"))
     return sets.drop_nulls(["low", "high"]).collect()
@@ -121,7 +123,7 @@ def _share_sets(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         if not (over := variable.sums_to_one_over) or variable.name not in present:
             continue
         by = [part for part in KEY if part != over]
-        cells = _numbers(state, _VARIABLE.eq(variable.name))
+        cells = _numbers(state, _VARIABLE.eq(variable.name), catalogue)
         if variable.time == "either":
             cells = _with_standing_values(cells, by)
         rounding = pl.len() * printed_step(_VALUE).min() / 2
@@ -163,7 +165,7 @@ def _wrong_sum(case: Cell, catalogue: Catalogue) -> Finding:
 def _rates(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     rate_of = {v.name: v.uncertainty_of for v in catalogue.variables.values() if v.uncertainty_of}
     positive = [name for name in rate_of.values() if catalogue.variables[name].positive]
-    cells = _numbers(state, _VARIABLE.is_in([*rate_of, *rate_of.values(), *_BELOW_ONE]))
+    cells = _numbers(state, _VARIABLE.is_in([*rate_of, *rate_of.values(), *_BELOW_ONE]), catalogue)
     is_width = _VARIABLE.is_in(list(rate_of))
     sets = _sets(
         cells.with_columns(of=_VARIABLE.replace(rate_of)),
@@ -173,10 +175,7 @@ def _rates(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         above_zero=_VARIABLE.is_in(positive).any(),
         below_one=_VARIABLE.is_in(_BELOW_ONE).any(),
     )
-    # A number that is impossible alone is reported by the range check.
-    rate, width = pl.col("rate"), pl.col("width")
-    alone = rate.is_between(0, 1) & width.is_between(0, 1) & ((rate > 0) | ~pl.col("above_zero"))
-    return sets.filter(alone).collect()
+    return sets.drop_nulls("rate").collect()
 
 
 def _margin(strict: str) -> pl.Expr:
@@ -203,11 +202,11 @@ def _impossible_rate(case: Cell, catalogue: Catalogue) -> Finding:
     return finding_at(declared.IMPOSSIBLE_RATE, cell, message)
 
 
-def _deductions(state: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
+def _deductions(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     incoming = state.filter("incoming").select("variable", "area", "age", "category").unique()
     sets = [
         _sets(
-            _numbers(state, whole | parts | unless).sort(whole, maintain_order=True),
+            _numbers(state, whole | parts | unless, catalogue).sort(whole, maintain_order=True),
             list(by),
             whole=_where(whole),
             parts=_VALUE.filter(parts).sum(),

@@ -13,7 +13,8 @@ VALUE_OR_MISSING = Check(
 OUT_OF_RANGE = Check(
     "out-of-range", "error", "A value lies within its variable's range.")
 CONFLICTING_VALUES = Check(
-    "conflicting-values", "error", "A submission gives one value for each key.")
+    "conflicting-values", "error",
+    "A load gives one value for each variable, area, age and year, though two tables repeat it.")
 
 MIN_ABOVE_MAX = Check(
     "min-above-max", "error", "A minimum is at most its maximum.")
@@ -29,7 +30,8 @@ UNIT_SLIP = Check(
     "No value looks like a proportion for a percent, or is out by a factor of 10, 100 or 1,000.")
 OUT_OF_ORDER = Check(
     "out-of-order", "warning",
-    "Spawners are at most returns, 2SW at most large salmon, and catches at most returns.")
+    "Spawners are at most returns, 2SW at most large salmon, and in the life cycle arrays the"
+    " homewater catch at most returns. Stocking can rightly break this.")
 PARTS_AND_TOTAL = Check(
     "parts-and-total", "warning", "Parts that add up to a total in other years do so in each.")
 UNEQUAL_REMOVALS = Check(
@@ -45,23 +47,26 @@ OUTLIER = Check(
 OPEN_RANGE = Check(
     "open-range", "warning", "A range has both its minimum and its maximum.")
 COPIED_ROW = Check(
-    "copied-row", "warning", "Counts that vary from year to year do not repeat last year's.")
+    "copied-row", "warning", "Values that vary from year to year do not all repeat last year's.")
 ODD_ROW = Check(
     "odd-row", "warning", "No row is out of line in many columns at once, as when it has slid.")
 SWAPPED_COLUMNS = Check(
     "swapped-columns", "warning", "No two columns hold each other's values.")
 SHIFTED_SERIES = Check(
-    "shifted-series", "warning", "No series fits its partners or its past only a year off.")
+    "shifted-series", "warning",
+    "No series would match its stored values, or related columns, if moved by a year.")
 COPIES_DISAGREE = Check(
     "copies-disagree", "warning", "A series agrees with its stored copy from another table.")
 REWRITTEN_PAST = Check(
     "rewritten-past", "warning",
-    "Stored values stay. The newest year, and model arrays, may move by up to 10%.")
+    "A load leaves reported values as they are stored. A series' newest year, and submitted model"
+    " arrays, may move by up to 10% without a warning.")
 
 SERIES_GAP = Check(
     "series-gap", "warning", "A series has a value in every year between its first and its last.")
 STARTS_LATE = Check(
-    "starts-late", "warning", "A series starts when those of most areas do.")
+    "starts-late", "warning",
+    "An area's data starts when most areas' does, and so does each series that most forms have.")
 ENDS_EARLY = Check(
     "ends-early", "warning", "Every area, and each of its series, reaches the newest year.")
 MODEL_NOT_READY = Check(

@@ -31,6 +31,18 @@ def differs(one: pl.Expr, other: pl.Expr) -> pl.Expr:
     return (one - other).abs() > SLACK * pl.max_horizontal(one.abs(), other.abs())
 
 
+def in_range(catalogue: Catalogue) -> pl.Expr:
+    """Whether a value is possible for its variable. Any value of an unknown variable is."""
+    value, variables = pl.col("value"), catalogue.variables.values()
+
+    def fact(name: str) -> pl.Expr:
+        facts = {v.name: float(getattr(v, name)) for v in variables if getattr(v, name) is not None}
+        return pl.col("variable").replace_strict(facts, default=None, return_dtype=pl.Float64)
+
+    outside = value.lt(fact("minimum")), value.gt(fact("maximum") + SLACK)
+    return ~pl.any_horizontal(*outside, fact("positive").eq(1) & value.le(0)).fill_null(False)
+
+
 def printed_step(value: pl.Expr, finest: int = 6) -> pl.Expr:
     """The worth of a number's last decimal: 0.01 for 2.73, and 1 for any whole number."""
     exact = (

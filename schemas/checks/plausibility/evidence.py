@@ -156,12 +156,10 @@ def _sentence(panel: Panel, spot: Spot, clue: Clue, seen_from: Cell) -> str:
             f" {shown(cell, most - high)} at the maximum, but the two agree in other years"
         )
     on_top = row in clue.pair.top
-    own, other = (
-        " + ".join("It" if r == row else mention(panel.cell((r, column)), seen_from) for r in rows)
-        for rows in (
-            sorted(clue.pair.top if on_top else clue.pair.bottom, key=lambda r: r != row),
-            clue.pair.bottom if on_top else clue.pair.top,
-        )
+    own, opposite = (clue.pair.top, clue.pair.bottom)[:: 1 if on_top else -1]
+    beside, other = (
+        listed(mention(panel.cell((r, column)), seen_from) for r in rows if r != row)
+        for rows in (own, opposite)
     )
     if kind == "order":
         if on_top:
@@ -170,7 +168,7 @@ def _sentence(panel: Panel, spot: Spot, clue: Clue, seen_from: Cell) -> str:
     if kind == "total":
         total = shown(cell, found.sides.top[clue.at])
         if on_top:
-            return f"{own} makes {total}, but the total is {other}"
+            return f"With {beside} it makes {total}, but the total is {other}"
         return f"Its parts, {other}, make {total}"
     if kind == "equal":
         return f"In the years around it, it equals {other}"

@@ -84,6 +84,7 @@ def within_series(review: Review) -> None:
     clear = turns & (crossed < 3) & (moved < 0.6 * straight)
     gain = np.where(clear, straight**2 - crossed**2, 0).sum(axis=1)
     review.judges(declared.SWAPPED_COLUMNS, around.count >= 5)
+    found: list[tuple[list[int], np.ndarray]] = []
     for at in sorted(np.flatnonzero(gain > EVIDENCE), key=lambda at: -gain[at]):
         rows, columns = pairs[at].tolist(), np.flatnonzero(around.valid[at])
         turned = turns[at, columns].cumsum() % 2 == 1
@@ -93,9 +94,11 @@ def within_series(review: Review) -> None:
             continue
         columns = columns[turned if turned.mean() <= 0.5 else ~turned]
         in_one_table = (panel.table[rows[0], columns] == panel.table[rows[1], columns]).all()
-        if (
-            in_one_table
-            and turns[at].sum() <= 2
-            and not np.isnan(panel.value[rows][:, columns]).any()
-        ):
-            _warn(review, rows, columns, "each fits the other's series, and not its own")
+        taken = any({*rows} & {*others} and np.isin(columns, span).any() for others, span in found)
+        if in_one_table and turns[at].sum() <= 2 and not taken:
+            found.append((rows, columns))
+    # Several swaps in one row are rather a row that has slid sideways.
+    for group in grouped(found, lambda s: (panel.table[s[0][0], s[1][0]], s[1].tobytes())):
+        if len(group) == 1 or len(group[0][1]) > 1:
+            for rows, columns in group:
+                _warn(review, rows, columns, "each fits the other's series, and not its own")

@@ -129,3 +129,15 @@ def test_a_rate_with_its_uncertainty_stays_possible(check, rate, width):
 def test_a_deducted_catch_is_at_most_its_total(check):
     found = check({"declared_catch IR 1SW": [100, 100], "declared_net_catch IR 1SW": [100, 101]})
     assert where(found) == [("part-above-whole", "C3")]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"smolt_age_share FI 2FW": 40, "smolt_age_share FI 3FW": 0.6},
+        {HIGH: [-5], LOW: [10]},
+        {RATE: [150], WIDTH: [10]},
+    ],
+)
+def test_a_value_out_of_range_breaks_no_further_rule(check, columns):
+    assert where(check(columns)) == [("out-of-range", "B2")]

@@ -178,7 +178,7 @@ def test_one_bad_year_in_all_bounds_is_one_warning(check):
     columns = {name: put(values, 9, round(values[9] / 6)) for name, values in ranges().items()}
     (found,) = check(columns)
     assert (found.check, found.year) == ("outlier", 2009)
-    assert all(name in found.message for name in columns), found.message
+    assert f"The same holds for '{HIGH}'" in found.message
 
 
 def test_a_new_year_alone_is_judged_against_the_stored_series(check, table):
@@ -276,8 +276,10 @@ def test_two_whole_columns_are_swapped(check):
 
 
 def test_a_row_slides_sideways(check):
-    columns = {f"commercial_catch SFA{n} small": times(FISH[3 * k :] + FISH[: 3 * k], 4**k) for k, n in
-               enumerate(("1", "2", "14B", "8_14A", "3_7"))}  # fmt: skip
+    columns = {}
+    for n, area in enumerate(("LB", "QC", "SFA8_14A")):
+        columns[f"commercial_catch {area} small"] = times(FISH[3 * n :] + FISH[: 3 * n], 2)
+        columns[f"commercial_catch {area} large"] = OTHER[3 * n :] + OTHER[: 3 * n]
     values = [column[9] for column in columns.values()]
     slid = {name: put(columns[name], 9, values[at - 1]) for at, name in enumerate(columns)}
     assert [(f.check, f.year) for f in check(slid)] == [("odd-row", 2009)]
