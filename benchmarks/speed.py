@@ -1,0 +1,188 @@
+"""The speed targets, each as a whole process, measured in one run.
+
+    python benchmarks/speed.py [commands] [rows] [revisions]
+
+All three parts take about a quarter of an hour. Exits with 1 if a target is missed.
+"""
+
+import argparse
+import itertools
+import shutil
+import statistics
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from measuring import cost, measured
+
+import salmondb
+from salmondb import Warehouse
+from salmondb.schemas.areas import STOCK_UNITS
+
+FINLAND = Path(salmondb.__file__).parent / "example" / "neac" / "Annual-data-FINLAND-ALL.txt"
+Cost = dict[str, float]
+
+
+class Result(NamedTuple):
+    work: str
+    measure: float
+    target: float
+    unit: str
+    seconds: float
+
+
+class Bench:
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder, self.repeats = folder, repeats
+        self.demo, self.empty = folder / "demo" / "salmon.duckdb", folder / "empty.duckdb"
+        self.scratch = folder / "scratch.duckdb"
+        self.demo_cost = measured("demo", self.demo.parent)
+        Warehouse(self.empty).init()
+        self.floor = self.median(
+            lambda: cost(sys.executable, "-c", "import duckdb, polars, pandera.polars")
+        )["seconds"]
+        Warehouse(self.demo).export("lcm", folder / "salmoglob", format="salmoglob")
+        tables = sorted((folder / "salmoglob").glob("*.csv"))
+        self.salmoglob = pl.concat(pl.read_csv(path, infer_schema=False) for path in tables)
+
+    def median(self, run: Callable[[], Cost], repeats: int | None = None) -> Cost:
+        costs = [run() for _ in range(repeats or self.repeats)]
+        return {name: statistics.median(c[name] for c in costs) for name in costs[0]}
+
+    def on_copy(self, db: Path, *arguments: object, repeats: int | None = None) -> Cost:
+        return self.median(
+            lambda: measured(*arguments, "--db", shutil.copy(db, self.scratch)), repeats
+        )
+
+    def against_floor(self, work: str, found: Cost, target: float) -> Result:
+        return Result(work, found["seconds"] / self.floor, target, "x floor", found["seconds"])
+
+
+def within(work: str, found: Cost, seconds: float) -> Result:
+    return Result(work, found["seconds"], seconds, "s", found["seconds"])
+
+
+def memory(work: str, found: Cost, gb: float) -> Result:
+    return Result(f"{work}, memory", found["peak_gb"], gb, "GB", found["seconds"])
+
+
+def growth(work: str, small: Cost, large: Cost, target: float) -> Iterator[Result]:
+    for label, name in (("time", "seconds"), ("memory", "peak_gb")):
+        yield Result(f"{work}, {label}", large[name] / small[name], target, "x", large["seconds"])
+
+
+def commands(bench: Bench) -> Iterator[Result]:
+    out = bench.folder / "out"
+    yield bench.against_floor("--help", bench.median(lambda: measured("--help")), 0.3)
+    for work, arguments in {
+        "sql": ("sql", "from returns where area = 'FI'"),
+        "log": ("log",),
+        **{f"export {m}": ("export", m, "--out", out) for m in ("lcm", "nac-pfa", "neac-pfa")},
+    }.items():
+        yield bench.against_floor(work, bench.on_copy(bench.demo, *arguments), 1)
+
+    revised = bench.folder / FINLAND.name
+    revised.write_bytes(FINLAND.read_bytes().replace(b"19,495", b"19,945"))
+    table = bench.folder / "20000.csv"
+    bench.salmoglob.head(20_000).write_csv(table)
+    for work, db, file, target in (
+        ("load one revised file into the demo", bench.demo, revised, 1.6),
+        ("load one file into an empty warehouse", bench.empty, FINLAND, 1.6),
+        ("load 20,000 SalmoGlob rows into the demo", bench.demo, table, 2.5),
+        ("load 20,000 SalmoGlob rows into an empty warehouse", bench.empty, table, 2.5),
+    ):
+        yield bench.against_floor(work, bench.on_copy(db, "load", file), target)
+
+    reconstruction = bench.on_copy(bench.demo, "reconstruct", "--seed", 1, repeats=3)
+    yield within("reconstruct", reconstruction, 10)
+    yield memory("reconstruct", reconstruction, 1)
+    report = bench.on_copy(bench.demo, "report", "--out", out / "report.html", repeats=3)
+    yield within("report", report, 20)
+    yield within("demo", bench.demo_cost, 60)
+
+
+def _dump(bench: Bench, size: int) -> tuple[Path, pl.DataFrame]:
+    """The demo's arrays in many versions, as a dump of the group's database has them."""
+    versions = range(1, size // bench.salmoglob.height + 2)
+    dump = pl.concat(bench.salmoglob.select(pl.lit(v).alias("version"), pl.all()) for v in versions)
+    return bench.empty, dump.head(size).with_columns(date_time=pl.lit("2024-03-01 12:00:00"))
+
+
+def _distinct(bench: Bench, size: int) -> tuple[Path, pl.DataFrame]:
+    """Declared variables of 100 years by 25 units, so that every row is checked and stored."""
+    names = [f"v{number}" for number in range(size // 2500)]
+    declarations = bench.folder / "declared.toml"
+    declarations.write_text(
+        "".join(f"[{name}]\nmeaning = 'x'\ndimensions = ['year', 'SU']\n" for name in names),
+        encoding="utf-8",
+    )
+    db = shutil.copy(bench.empty, bench.folder / "declared.duckdb")
+    Warehouse(db).declare(declarations)
+    keys = list(itertools.product(names, STOCK_UNITS, range(1951, 2051)))
+    return Path(db), pl.DataFrame(keys, ["var_mod", "area", "year"], orient="row").with_columns(
+        **{name: pl.lit("_") for name in ("type", "age", "location", "metric")},
+        value=np.random.default_rng(1).lognormal(8, 0.2, size).round(2),
+    )
+
+
+def rows(bench: Bench) -> Iterator[Result]:
+    file = bench.folder / "rows.csv"
+    for kind, make in (("rows of a dump", _dump), ("distinct values", _distinct)):
+        loads = []
+        for size in (50_000, 500_000):
+            db, table = make(bench, size)
+            table.write_csv(file)
+            loads.append(bench.on_copy(db, "load", file, repeats=1))
+        rival = cost(sys.executable, "-m", "frictionless", "validate", "--trusted", file)
+        work, seconds = f"load 500,000 {kind}", loads[1]["seconds"]
+        yield Result(work, seconds / rival["seconds"], 1, "x frictionless", seconds)
+        yield memory(work, loads[1], 2)
+        yield from growth(f"500,000 against 50,000 {kind}", loads[0], loads[1], 10)
+
+
+def revisions(bench: Bench) -> Iterator[Result]:
+    warehouse = Warehouse(shutil.copy(bench.demo, bench.folder / "long.duckdb"))
+    file, loads, reads = bench.folder / FINLAND.name, [], []
+
+    def revise(number: int) -> Path:
+        file.write_bytes(FINLAND.read_bytes().replace(b"19,495", b"%d" % (19_000 + number)))
+        return file
+
+    for revision in range(warehouse.log().height + 1, 1001):
+        warehouse.load(revise(revision))
+        if revision in (10, 1000):
+            loads.append(bench.on_copy(warehouse.path, "load", revise(0)))
+            query = "select count(*), sum(value) from observations"
+            reads.append(bench.on_copy(warehouse.path, "sql", query, "--at", revision - 1))
+    yield from growth("load at revision 1,000 against 10", loads[0], loads[1], 2)
+    yield from growth("as-of read at revision 1,000 against 10", reads[0], reads[1], 2)
+
+
+def main() -> int:
+    parts = {part.__name__: part for part in (commands, rows, revisions)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
+    parser.add_argument("--repeats", type=int, default=5, help="runs whose median is taken")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part {min(unknown)}")
+    missed = False
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.repeats)
+        print(f"The floor is {bench.floor:.2f} s.\n\n| Work | Measured | Target | Seconds |")
+        print("|---|---|---|---|")
+        for name in options.parts or parts:
+            for work, measure, target, unit, seconds in parts[name](bench):
+                verdict = " (missed)" * (measure > target)
+                missed |= measure > target
+                cells = work, f"{measure:.2f} {unit}{verdict}", f"{target:g} {unit}"
+                print(f"| {' | '.join(cells)} | {seconds:.2f} |", flush=True)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,65 @@
+"""Arrays that are submitted, and variables that a steward declares."""
+
+import json
+
+import pytest
+
+from salmondb import SalmonError
+from support.stewardship import catches, checks, contents, table
+
+SALMOGLOB = "year,type,age,area,location,metric,value,var_mod"
+
+
+@pytest.mark.parametrize("format", ["salmoglob", "rds"])
+def test_an_export_goes_through_an_empty_warehouse_unchanged(demo, empty, tmp_path, format):
+    original = demo.export("lcm", tmp_path / "out", format=format, at="wgnas-2015").manifest
+    empty.load(tmp_path / "out")
+    again = empty.export("lcm", tmp_path / "again").manifest
+    expected = contents(demo.path.parent / "exports" / "lcm")
+    for name in ("Data_nimble.rds", "Const_nimble.rds"):
+        assert (tmp_path / "again" / name).read_bytes() == expected[name]
+    assert again["stand_ins"] == original["stand_ins"]
+    assert again["seed"] is None
+
+
+def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp_path):
+    example.load(table(example, "2000,Returns,1SW,FI,_,Mean,11.5,log_N6_mu", headings=SALMOGLOB))
+    arrays = example.arrays("lcm")
+    assert arrays.log_N6_mu.loc[2000, "FI"] == 11.5
+    assert json.loads(arrays.manifest)["submitted"] == {"log_N6_mu": [17 * 25 + 20]}
+    assert "hides-newer" not in checks(example.export("lcm", tmp_path / "a"))
+
+    example.load(catches(example, {2000: 30_000}))
+    example.reconstruct(draws=100)
+    hidden = [f for f in example.export("lcm", tmp_path / "b").findings if f.check == "hides-newer"]
+    assert [(f.variable, f.area, f.year) for f in hidden] == [("log_N6_mu", "FI", 2000)]
+
+
+def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp_path):
+    declaration = tmp_path / "new.toml"
+    declaration.write_text(
+        """[prop_2SW_returns]
+        meaning = "Share of large salmon that are 2SW"
+        unit = "proportion"
+        dimensions = ["SU_NAC"]
+        minimum = 0
+        maximum = 1""",
+        encoding="utf-8",
+    )
+    shares = {"LB": 0.7, "NF": 0.1, "QC": 0.73, "GF": 0.75, "SF": 0.85, "US": 0.95}
+
+    def file(values):
+        return table(example, *(f"prop_2SW_returns,{area},,,{x}" for area, x in values.items()))
+
+    with pytest.raises(SalmonError):
+        example.load(file(shares))
+    example.declare(declaration)
+    with pytest.raises(SalmonError) as refusal:
+        example.load(file(shares | {"QC": 7.3}))
+    assert [f.cell for f in refusal.value.findings if f.severity == "error"] == ["E4"]
+    example.load(file(shares))
+
+    assert dict(example.sql("select area, value from lcm_2024.prop_2SW_returns").rows()) == shares
+    assert example.arrays("lcm").prop_2SW_returns.to_series().to_dict() == shares
+    assert "prop_2SW_returns" not in example.arrays("lcm", at="update-2021")
+    assert example.verify().ok
