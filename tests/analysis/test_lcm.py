@@ -157,7 +157,7 @@ def test_a_warehouse_loaded_from_salmoglob_fits_alike_and_uses_its_limits(
     demo, empty, fitted, tmp_path
 ):
     demo.export("lcm", out=tmp_path / "glob", format="salmoglob", at=RELEASE, years=YEARS)
-    empty.load(*sorted((tmp_path / "glob").glob("*.csv")))
+    empty.load(sorted((tmp_path / "glob").glob("*.csv")))
     out = fit(empty, tmp_path / "fit")
     np.testing.assert_allclose(read_fit(out).summary["median"], fitted.summary["median"], rtol=1e-4)
     with pytest.raises(SalmonError, match=r"has no conservation limit \(eggs\) for LB, NF"):

@@ -23,9 +23,7 @@ def evaluator(model, outputs):
         known = {variable: point[name] for name, variable in free.items()}
         for node in nodes:
             results = [[None] for _ in node.outputs]
-            node.op.perform(
-                node, [known[v] if v in known else v.data for v in node.inputs], results
-            )
+            node.op.perform(node, [known[v] if v.owner else v.data for v in node.inputs], results)
             known.update(zip(node.outputs, (result[0] for result in results), strict=True))
         return [known[output] for output in outputs]
 
@@ -60,7 +58,7 @@ class Published:
         self.years = years = arrays.sizes["year"]
         self.shares = draw["smolts_by_age"] / draw["smolts_by_age"].sum(axis=0)
         self.river = {name: iter(draw[name]) for name in ("extra_catch", "delayed_catch")}
-        smolts = {year: 0 for year in range(-8, years + 8)}
+        smolts = dict.fromkeys(range(-8, years + 8), 0)
         self.returns = np.zeros((2, years, 6))
         self.returns[1, 0] = draw["returns"][1, 0]
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,10 +12,12 @@ from salmondb.analysis import advice
 from salmondb.analysis.compare_page import SIDES, comparison_page
 from salmondb.analysis.fit_page import caveats_of
 from salmondb.analysis.fits import Fit, require_writable, write_described
+from salmondb.analysis.lcm_risks import older_class
 from salmondb.analysis.question import ask
 from salmondb.analysis.reference import Caveats, Source
 from salmondb.model.diagnostics import summarise
 from salmondb.model.lcm.structure import Inputs
+from salmondb.model.retrospective import LOG_SCALE
 from salmondb.model.risk import TONNES, allowed
 from salmondb.schemas.areas import AREAS, NAC_UNITS
 from salmondb.schemas.findings import SalmonError, UsageError
@@ -52,17 +55,23 @@ def _in_nac_pfa_terms(fit: Fit) -> pl.DataFrame:
     return pl.concat([summarise(pfa.to_dataset()), returns.with_columns(age=pl.lit("2SW"))])
 
 
+def _older_class(side: Side) -> str | None:
+    if "lcm" in side:
+        return older_class(side["lcm"])
+    return "2SW" if "nac-pfa" in side else None
+
+
 def _summary(side: Side, other: Side, caveats: Caveats) -> pl.DataFrame:
     parts = [fit.summary for fit in side.values()]
     if "lcm" in side and "nac-pfa" in other:
         parts.append(_in_nac_pfa_terms(side["lcm"]))
         caveats.add("notes", "North America's non-maturing PFA is carried to 1 August.")
-        if side["lcm"].manifest["inputs"]["options"]["nac_older"] != "2SW":
-            caveats.add(
-                "notes",
-                "In North America lcm counts all large salmon, and nac-pfa only 2SW fish. "
-                "For like with like, fit lcm with --nac-older 2SW.",
-            )
+    if _older_class(side) == "large" and _older_class(other) == "2SW":
+        caveats.add(
+            "notes",
+            "In North America one side counts all large salmon, and the other only 2SW fish. "
+            "For like with like, fit lcm with --nac-older 2SW.",
+        )
     return pl.concat(parts)
 
 
@@ -81,18 +90,17 @@ def _estimates(first: Side, second: Side, caveats: Caveats) -> pl.DataFrame:
     summaries = _summary(first, second, caveats), _summary(second, first, caveats)
     width = sum((pl.col(f"{s}_q95") - pl.col(f"{s}_q05") for s in SIDES), pl.lit(0)) / 4
     change = pl.col("second_median") - pl.col("first_median")
-    positive = pl.min_horizontal("first_q05", "second_q05") >= 0
+    natural = ~pl.col("quantity").is_in(LOG_SCALE)
     return _beside(summaries, _CELL, _FIGURES).with_columns(
-        change=pl.when(positive, pl.col("first_median") > 0).then(change / pl.col("first_median")),
+        change=pl.when(natural, pl.col("first_median") > 0).then(change / pl.col("first_median")),
         shift=pl.when(width > 0).then(change / width),
     )
 
 
 def _advise(
-    source: Source, side: Side, fishery: str, choices: dict[str, str | None], caveats: Caveats
+    source: Source, side: Side, fishery: str, choices: dict[str, Any], caveats: Caveats
 ) -> advice.Advice:
-    homewater, limits = (choices[name] if "lcm" in side else None for name in choices)
-    question = ask(fishery, homewater=homewater, limits=limits)
+    question = replace(ask(fishery), **choices) if "lcm" in side else ask(fishery)
     fits = advice.needed_for(question, side)
     reference = advice.reference_for(source, list(fits.values()), None)
     return advice.advise(fits, question, replace(reference, caveats=caveats))
@@ -149,7 +157,6 @@ def compare(
     limits: str | None = None,
     allow_unconverged: bool = False,
 ) -> Comparison:
-    ask("both", homewater=homewater, limits=limits)  # refuses an unknown choice before any work
     require_writable(out)
     sides = [advice.read_fits(f, allow_unconverged=allow_unconverged) for f in (first, second)]
     life_cycles = sum("lcm" in side for side in sides)
@@ -167,7 +174,8 @@ def compare(
         limits = "sea-age"
         caveats.add("notes", "lcm is tested against limits by sea age, as the PFA models are.")
 
-    choices = {"homewater": homewater, "limits": limits}
+    asked = ask("both", homewater=homewater, limits=limits)
+    choices = {"homewater": asked.homewater, "limits": asked.limits}
     sentences, chances, verdicts = [], [], []
     for fishery in TONNES:
         try:

@@ -214,9 +214,9 @@ def _misfits(fit: Fit, inputs: Inputs) -> Table:
     columns += [Column("Input", ",.0f"), Column("Fit", ",.0f"), Column("Distance (SD)", "+.1f")]
     bias = np.mean([np.log(row[4] / row[3]) for row in rows if "returns" in row[1]])
     note = (
-        f"The fit's median is more than 2 SD from {far} of {len(rows):,} inputs. On average, fitted "
-        f"returns differ from their inputs by {np.expm1(bias):+.1%}: the priors on harvest rates "
-        "pull them down, most where the input is least certain."
+        f"The fit's median is more than 2 SD from {far} of {len(rows):,} inputs. Fitted returns "
+        f"differ from their inputs by {np.expm1(bias):+.1%} on average: the priors on harvest "
+        "rates pull them down, most where the input is least certain."
     )
     return Table("The inputs furthest from the fit", columns, rows[:_MISFITS_SHOWN], note=note)
 

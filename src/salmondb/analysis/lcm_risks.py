@@ -30,9 +30,13 @@ class _Level:
     together: float | None = None
 
 
-def limit_age(fit: Fit, area: str, age: str) -> str:
-    """The limits' name for an area's sea age: North America's older fish may be 2SW alone."""
-    two_sw = fit.manifest["inputs"]["options"]["nac_older"] == "2SW"
+def older_class(fit: Fit) -> str:
+    """What North America's older fish are: `large` or `2SW`."""
+    return fit.manifest["inputs"]["options"]["nac_older"]
+
+
+def _limit_age(fit: Fit, area: str, age: str) -> str:
+    two_sw = older_class(fit) == "2SW"
     return "2SW" if age == "MSW" and two_sw and area in within("NAC") else age
 
 
@@ -42,7 +46,7 @@ def _levels(fit: Fit, question: Question, reference: Reference) -> list[_Level]:
     def needed(
         areas: Sequence[str], ages: Sequence[str], column: str = "conservation_limit"
     ) -> dict[Objective, float]:
-        named = [(area, limit_age(fit, area, age)) for area in areas for age in ages]
+        named = [(area, _limit_age(fit, area, age)) for area in areas for age in ages]
         limits: dict[Objective, float] = {}
         for age in dict.fromkeys(age for _, age in named):  # so that an error names every area
             these = [area for area, other in named if other == age]
@@ -55,7 +59,7 @@ def _levels(fit: Fit, question: Question, reference: Reference) -> list[_Level]:
         _Level("complex", needed(COMPLEXES, ages)),
     ]
     known = set(reference.points.drop_nulls("conservation_limit").select("area", "age").rows())
-    if all((unit, limit_age(fit, unit, age)) in known for unit in STOCK_UNITS for age in ages):
+    if all((unit, _limit_age(fit, unit, age)) in known for unit in STOCK_UNITS for age in ages):
         shown.insert(0, _Level("unit", needed(STOCK_UNITS, ages)))
     else:
         reference.note("Some countries' limits cannot be split, so there is no table by unit.")

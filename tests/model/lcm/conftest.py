@@ -15,7 +15,7 @@ def _no_compiler():
 
 @pytest.fixture
 def arrays():
-    """Six units and eight years, in which no two cells are alike, so none can stand in for another."""
+    """Six units and eight years. No two cells are alike, so none can stand in for another."""
     arrays, _ = simulate(8, UNITS, seed=1)
     arrays["log_C9_sup_mu"][2:5, 1] = 3
     rng = np.random.default_rng(2)

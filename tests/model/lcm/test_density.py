@@ -67,7 +67,7 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays):
         return np.concatenate([Published(arrays, found).parameters(), loose])
 
     def log_jacobian(point, step=1e-7):
-        """Fresh water's parameters depend on its own free values alone, so its block stands apart."""
+        """Fresh water's parameters depend only on its own free values: a block apart."""
         columns, here = [], parameters(point)
         for name in point.keys() - FRESHWATER:
             for cell in np.ndindex(point[name].shape):
