@@ -221,7 +221,7 @@ def _walk(name: str, values: Tensor, omega: Floats) -> None:
     pm.Potential(name, -(len(omega) + steps.shape[0]) * pt.log(pt.diagonal(root)).sum())
 
 
-def _typical_step(inputs: Inputs) -> Floats:
+def _typical_step(inputs: Inputs) -> np.ndarray:
     """A square root of the covariance that the inputs suggest for steps in logit maturing."""
     returns = inputs["log_N{}_mu"]
     steps = np.diff(returns[0, :-1] - returns[1, 1:], axis=0)

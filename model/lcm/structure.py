@@ -174,7 +174,7 @@ def checked(arrays: xr.Dataset) -> Inputs:
         )
     for array in needed:
         name, values = array.name, arrays[array.name]
-        _require(np.isfinite(values), name, "has no value")
+        _require(abs(values) < np.inf, name, "has no value")
         if array.positive or name.startswith(("p_C", "E_theta1")):
             _require(values > 0, name, "must be above zero")
         if array.minimum is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,7 +14,7 @@ from salmondb.analysis.reference import Reference
 from salmondb.model.lcm import advice
 from salmondb.model.lcm.advice import ADVICE_YEARS
 from salmondb.model.lcm.estimates import areas_of, outlook_of
-from salmondb.model.lcm.structure import SEA_AGES, Floats, Inputs
+from salmondb.model.lcm.structure import SEA_AGES, Inputs
 from salmondb.model.risk import Objective, risk_rows
 from salmondb.schemas.areas import COMPLEXES, MANAGEMENT_UNITS, NAC_UNITS, STOCK_UNITS, within
 
@@ -88,7 +89,7 @@ def _fishing(
     return advice.Fishing(greenland, faroes, others_fish=question.homewater == "mean")
 
 
-def _every_country(met: Mapping[Objective, Floats]) -> dict[Objective, Floats]:
+def _every_country(met: Mapping[Objective, np.ndarray]) -> dict[Objective, np.ndarray]:
     return {
         (complex, None): np.all([m for (area, _), m in met.items() if area in within(complex)], 0)
         for complex in COMPLEXES
@@ -126,14 +127,13 @@ def risks(fits: dict[str, Fit], question: Question, reference: Reference) -> pl.
     for greenland_t, faroes_t in product(*(plan.options for plan in plans)):
         found = fishing.spawning(outlook, greenland_t / shares[0], faroes_t / shares[1])
         found["2SW"] = found["MSW"]
-        option = {"greenland_t": greenland_t, "faroes_t": faroes_t}
+        rows = partial(risk_rows, years=years, greenland_t=greenland_t, faroes_t=faroes_t)
         for level in levels:
             met = {
                 (area, age): found[str(age)][..., column[area]] >= limit
                 for (area, age), limit in level.needed.items()
             }
-            rule = {"each": level.each, "together": level.together}
             if level.name == "country":
-                tables.append(risk_rows(_every_country(met), years, level=_EVERY_COUNTRY, **option))
-            tables.append(risk_rows(met, years, level=level.name, **option, **rule))
+                tables.append(rows(_every_country(met), level=_EVERY_COUNTRY))
+            tables.append(rows(met, level=level.name, each=level.each, together=level.together))
     return pl.concat(tables)

@@ -170,6 +170,12 @@ class Analysis(Arrays):
         """Set two fits and their advice side by side. A side may hold both PFA models' fits."""
         from salmondb.analysis.compare import compare
 
-        sides = _paths(first), _paths(second)
-        choices = {"homewater": homewater, "limits": limits}
-        return compare(self, *sides, Path(out), **choices, allow_unconverged=allow_unconverged)
+        return compare(
+            self,
+            _paths(first),
+            _paths(second),
+            Path(out),
+            homewater=homewater,
+            limits=limits,
+            allow_unconverged=allow_unconverged,
+        )
