@@ -49,6 +49,8 @@ def _with_expected(fault: Finding, doubt: Finding | None) -> Finding:
     evidence = doubt.message.removesuffix(REMEDY).strip()
     if ", where " in evidence:  # the error has named the cell and its value already
         evidence = "Here " + evidence.partition(", where ")[2]
+    elif doubt.check == declared.UNIT_SLIP.id:
+        evidence = evidence[evidence.index("It looks like") :]
     return replace(fault, message=f"{fault.message} {evidence}", expected=doubt.expected)
 
 

@@ -84,6 +84,7 @@ def examine_filled(observations: pl.DataFrame, con: Connection) -> Intake:
 
 
 def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -> Intake:
+    from salmondb.etl.checks import POSSIBLE_MISSING_CODE
     from salmondb.schemas.checks.submission import check_submission
 
     stored, notes = None, reading.notes
@@ -96,7 +97,9 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
         )
     merged = merge(reading.observations, stored)
     unread = {
-        (f.file, f.sheet, f.cell) for f in reading.findings if f.severity == "error" and f.cell
+        (f.file, f.sheet, f.cell)
+        for f in reading.findings
+        if f.cell and (f.severity == "error" or f.check == POSSIBLE_MISSING_CODE.id)
     }
     of_values = [
         finding

@@ -1,15 +1,19 @@
 """Values in the wrong unit: proportions for percents, kilograms for tonnes, thousands for fish."""
 
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Spot
-from salmondb.schemas.checks.plausibility.review import Review
+from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import Around, across, logs, quantile, same
 from salmondb.schemas.checks.wording import Cell, number, shown, subject
 
 FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
 NEAR = np.log(3)  # how near to the factor a jump must be
+MANY_SERIES = 3
 MOST_TONNES = 5000  # nearly twice the largest catch of the West Greenland fishery
 
 
@@ -25,25 +29,59 @@ def cause(cell: Cell, unit: str, factor: float) -> str:
     return f"a value {number(max(factor, 1 / factor))} times too {size}"
 
 
-def _warn(review: Review, row: int, columns: np.ndarray, factor: float, evidence: str) -> None:
-    """One warning for a series' years in one wrong unit, at the first that this load changes."""
-    panel = review.panel
-    incoming = columns[panel.incoming[row, columns]]
-    if len(incoming):
-        spot: Spot = row, incoming[panel.changed[row, incoming].argmax()]
-        cell = panel.cell(spot)
-        expected = cell["value"] * factor
-        others = f" The same holds for {panel.span(incoming)}." * (len(incoming) > 1)
-        message = (
-            f"{subject(cell)} is {shown(cell)}, {evidence}. It looks like"
-            f" {cause(cell, panel.variables[row].unit, factor)}.{others}"
-            f" If so, write {number(expected * (cell['scale'] or 1))}."
-        )
-        review.warn(declared.UNIT_SLIP, spot, message, expected)
-    panel.set_aside([row], columns)
+class Slip(NamedTuple):
+    row: int
+    columns: np.ndarray
+    factor: float  # which would put it right
+    evidence: str
+
+
+def _warn(review: Review, slips: Iterable[Slip]) -> None:
+    """One warning for a series' years in one wrong unit, or for most of a row."""
+    panel, slips = review.panel, list(slips)
+    incoming = [s._replace(columns=s.columns[panel.incoming[s.row, s.columns]]) for s in slips]
+    for alike in grouped(
+        (slip for slip in incoming if len(slip.columns)),
+        lambda slip: (panel.table[slip.row, slip.columns[0]], slip.columns.tobytes(), slip.factor),
+    ):
+        alike.sort(key=lambda slip: panel.index[slip.row, slip.columns[0]])
+        for first, *rest in [alike] if len(alike) >= MANY_SERIES else zip(alike):
+            _warn_of(review, first, rest)
+    for slip in slips:
+        panel.set_aside([slip.row], slip.columns)
+
+
+def _warn_of(review: Review, slip: Slip, others: list[Slip]) -> None:
+    panel, (row, columns, factor, evidence) = review.panel, slip
+    spot: Spot = row, columns[panel.changed[row, columns].argmax()]
+    cell = panel.cell(spot)
+    expected = cell["value"] * factor
+    also = [panel.span(columns)] * (len(columns) > 1)
+    if others:
+        also.append(review.names([(other.row, spot[1]) for other in others]))
+    message = (
+        f"{subject(cell)} is {shown(cell)}, {evidence}. It looks like"
+        f" {cause(cell, panel.variables[row].unit, factor)}."
+        f" If so, write {number(expected * (cell['scale'] or 1))}."
+    )
+    if also:
+        message += f" The same holds for {', and for '.join(also)}."
+    review.warn(declared.UNIT_SLIP, spot, message, expected)
 
 
 def against_stored(review: Review) -> None:
+    _warn(review, _resent(review))
+
+
+def within_series(review: Review) -> None:
+    _warn(review, _jumps(review))
+
+
+def without_series(review: Review) -> None:
+    _warn(review, _alone(review))
+
+
+def _resent(review: Review) -> Iterator[Slip]:
     """Most of a series comes again, a power of ten away."""
     panel = review.panel
     resent = panel.incoming & (panel.stored > 0) & ~panel.is_log
@@ -58,7 +96,7 @@ def against_stored(review: Review) -> None:
             new &= np.abs(logs(value) - quantile(logs(value[scaled][-3:]))) < NEAR
             first = np.flatnonzero(scaled & resent[row])[0]
             evidence = f"but {shown(panel.cell((row, first)), stored[first])} is stored"
-            _warn(review, row, np.flatnonzero(scaled & resent[row] | new), factor, evidence)
+            yield Slip(row, np.flatnonzero(scaled & resent[row] | new), factor, evidence)
 
 
 def _was_doubtful(review: Review, row: int, factor: float) -> bool:
@@ -68,7 +106,7 @@ def _was_doubtful(review: Review, row: int, factor: float) -> bool:
     return bool(percents and factor == 0.01 and not (panel.stored[row] > 0.01).any())
 
 
-def within_series(review: Review) -> None:
+def _jumps(review: Review) -> Iterator[Slip]:
     """A series jumps by its unit's factor, and perhaps back."""
     panel = review.panel
     unit = panel.each(lambda v: v.unit, object)
@@ -99,7 +137,7 @@ def within_series(review: Review) -> None:
             continue
         near = right[np.abs(right - wrong[panel.changed[row, wrong].argmax()]).argmin()]
         evidence = f"but {shown(panel.cell((row, near)))} in {panel.years[near]}"
-        _warn(review, row, wrong, by, evidence)
+        yield Slip(row, wrong, by, evidence)
 
 
 def _low_is_wrong(review: Review, row: int, low: np.ndarray, high: np.ndarray) -> bool:
@@ -112,7 +150,7 @@ def _low_is_wrong(review: Review, row: int, low: np.ndarray, high: np.ndarray) -
     return len(low) < len(high) or (len(low) == len(high) and panel.variables[row].unit != "t")
 
 
-def without_series(review: Review) -> None:
+def _alone(review: Review) -> Iterator[Slip]:
     """A whole series, or a lone value, that only makes sense in another unit."""
     panel = review.panel
     known = np.isfinite(panel.value) & (panel.value != 0)
@@ -129,8 +167,14 @@ def without_series(review: Review) -> None:
         share = np.nan if other is None else quantile(panel.value[row] / panel.value[other])
         if other is None or small[other] or not share > 0.02:
             evidence = "and no value of its series reaches 1%"
-            _warn(review, row, np.flatnonzero(known[row]), 100, evidence)
+            yield Slip(row, np.flatnonzero(known[row]), 100, evidence)
     for row in np.flatnonzero(tonnes & (panel.value > MOST_TONNES).any(axis=1)).tolist():
         columns = np.flatnonzero(panel.value[row] > MOST_TONNES)
         if known[row].sum() < 2 * len(columns):
-            _warn(review, row, columns, 0.001, "which is more than any salmon fishery has landed")
+            yield Slip(row, columns, 0.001, "which is more than any salmon fishery has landed")
+    # Fish come whole, so three decimals are a thousands mark that was taken for a decimal one.
+    counts = panel.each(lambda v: v.unit == "fish")[:, 0] & fresh
+    marked = same(panel.rounding, np.float64(0.0005)) & (panel.value < 1000)
+    marked &= ~same(panel.value, panel.value.round())
+    for row in np.flatnonzero(counts & (marked.sum(axis=1) > known.sum(axis=1) / 2)).tolist():
+        yield Slip(row, np.flatnonzero(marked[row]), 1000, "which is no whole number of fish")

@@ -207,8 +207,13 @@ def test_a_count_is_out_by_a_power_of_ten(check, factor):
 
 
 def test_a_proportion_among_percents(check):
-    found = check(spoilt(form(), RATE, 19, 0.5) | {WIDTH: [0.2] * 20})
-    assert ("unit-slip", RATE, 2019, 0.5) in said(found)
+    assert said(check({RATE: [50] * 19 + [0.5]})) == [("unit-slip", RATE, 2019, 0.5)]
+
+
+def test_a_unit_slip_that_makes_an_error_is_explained_there(check):
+    (found,) = check(spoilt(form(), RATE, 19, 0.5))
+    assert said([found]) == [("impossible-rate", RATE, 2019, 0.5)]
+    assert found.message.endswith("a proportion in a column of percents. If so, write 50.")
 
 
 @pytest.mark.parametrize("years", [1, 20])
@@ -221,6 +226,18 @@ def test_a_column_of_proportions_warns_once_on_a_first_load(check, years):
 def test_kilograms_for_tonnes_on_a_first_load(check):
     found = check({"unreported_harvest_t GLD": [9500]})
     assert said(found) == [("unit-slip", "unreported_harvest_t GLD", 2000, 9.5)]
+
+
+def test_thousands_of_fish_on_a_first_load(check):
+    found = check({CATCH: [fish / 1000 for fish in FISH]})
+    assert said(found) == [("unit-slip", CATCH, 2000, 4213)]
+
+
+def test_a_row_of_proportions_is_one_warning(check):
+    rates = {RATE: 50, WIDTH: 10, "unreported_rate FI 1SW %": 25}
+    (found,) = check({name: [rate] * 9 + [rate / 100] for name, rate in rates.items()})
+    assert said([found]) == [("unit-slip", RATE, 2009, 0.5)]
+    assert all(name in found.message for name in rates)
 
 
 def test_a_change_of_unit_part_way_is_one_warning(check):

@@ -57,7 +57,7 @@ def test_labradors_catches_printed_a_year_early_are_one_warning(nowhere):
 def test_a_code_for_missing_is_one_finding(nowhere, tmp_path):
     source = EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"
     lines = [line.split("\t") for line in source.read_text(encoding="utf-8").splitlines()]
-    lines[20][1] = "99"
+    lines[20][1] = "999"
     path = tmp_path / source.name
     path.write_text("\n".join(map("\t".join, lines)), encoding="utf-8")
     assert [f.cell for f in nowhere.check(path).findings] == ["B21"]
