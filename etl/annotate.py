@@ -15,10 +15,11 @@ from openpyxl.worksheet.worksheet import Worksheet
 from salmondb.etl import headings, prefill
 from salmondb.etl.grid import Cell, Labelled, Percent, Sheet, letters, position, text_of
 from salmondb.etl.limits import Refusal
+from salmondb.etl.log import Log
 from salmondb.etl.numbers import is_number
 from salmondb.etl.sheets import sheets_of
 from salmondb.etl.sources import ZIP
-from salmondb.etl.table import Log, header_rows
+from salmondb.etl.table import header_rows
 from salmondb.etl.writing import (
     colour,
     new_workbook,

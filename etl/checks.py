@@ -9,7 +9,7 @@ LIMIT_EXCEEDED = Check("limit-exceeded", "error", "A file is past a limit on siz
 SKIPPED_FILE = Check("skipped-file", "warning", "A file in a folder or zip is not a table")
 ASSUMED_ENCODING = Check("assumed-encoding", "warning",
     "A text file is not Unicode, so its code page was inferred")
-UNKNOWN_LAYOUT = Check("unknown-layout", "error", "No row of a file has known headings")
+UNKNOWN_LAYOUT = Check("unknown-layout", "error", "A table has no known headings")
 SKIPPED_SHEET = Check("skipped-sheet", "warning", "A sheet has no known headings and was not read")
 NO_DATA = Check("no-data", "error", "A table has headings and no rows")
 UNKNOWN_HEADING = Check("unknown-heading", "error", "A column has an unknown heading, or none")
@@ -26,6 +26,7 @@ WRONG_AREA = Check("wrong-area", "error",
 UNKNOWN_VARIABLE = Check("unknown-variable", "error", "A variable is not in the catalogue")
 UNKNOWN_LABEL = Check("unknown-label", "error", "An age, bound or other label is not a known one")
 IMPOSSIBLE_YEAR = Check("impossible-year", "error", "A year is absent, unreadable or impossible")
+STRAY_YEAR = Check("stray-year", "warning", "One year lies far from an otherwise unbroken series")
 NOT_A_NUMBER = Check("not-a-number", "error", "A cell holds text, such as <5, in place of a number")
 AMBIGUOUS_NUMBER = Check("ambiguous-number", "error",
     "Nothing settles whether a mark is decimal or thousands, or the file uses it both ways")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from salmondb.etl import checks
 from salmondb.etl.grid import Cell, Fault, Sheet, address, shown, text_of
 from salmondb.etl.headings import spellings
+from salmondb.etl.log import Log
 from salmondb.etl.numbers import Notation, evidence, read_year
 from salmondb.etl.sources import stem
-from salmondb.etl.table import Log
 from salmondb.schemas.areas import find_area, unknown_area
 from salmondb.schemas.keys import Key
 from salmondb.schemas.layouts.base import Column

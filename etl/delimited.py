@@ -31,6 +31,7 @@ _LIKELY = re.compile(
 _CYRILLIC = re.compile(rb"[\xc0-\xff]{4}|\xc3\xee\xe4")
 _STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = "The file is not text or a workbook. Save the table as .xlsx or .csv."
 _HEAD = 200_000  # characters in which the headings are looked for
 
 
@@ -69,6 +70,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
         except UnicodeDecodeError:
             if name:
                 raise
+            if b"\0" in data:
+                raise Refusal(_NOT_TEXT) from None
             if patched := _patched_utf8(data):
                 text, inferred = patched, "UTF-8 with some cp1252"
             else:
@@ -82,7 +85,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             "encoding with --encoding."
         ) from error
     if _CONTROL.search(text, 0, _HEAD) or "\0" in text:
-        raise Refusal("The file is not text or a workbook. Save the table as .xlsx or .csv.")
+        raise Refusal(_NOT_TEXT)
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise Refusal("The file is empty. Send it again.")

@@ -35,7 +35,7 @@ def read_area(cell: Cell) -> str | Fault:
     text = shown(cell)
     if code := find_area(re.sub(f"(?i)^{COUNTRY_PREFIX}", "", text)):
         return code
-    message = unknown_area(text) if text else "This row has no area. Write its code or name."
+    message = f"{unknown_area(text) if text else 'This row has no area.'} Write its code or name."
     return Fault(checks.UNKNOWN_AREA, text, message)
 
 

@@ -15,6 +15,7 @@ from salmondb.etl import checks, numbers
 from salmondb.etl.context import Harvest
 from salmondb.etl.grid import Cell, Fault, letters, shown, text_of
 from salmondb.etl.labels import free_text, is_none, read_area, read_label
+from salmondb.etl.margins import passes_over
 from salmondb.etl.numbers import MARKS, Notation
 from salmondb.etl.table import Table
 from salmondb.schemas.areas import AREAS, find_area
@@ -171,7 +172,7 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
     first = table.top + 1
     dropped = set(faults)
     for row in sorted(dropped | {row - first for row in table.irregular_rows()}):
-        if row in faults and table.passes_over(first + row):
+        if row in faults and passes_over(table, first + row):
             continue
         if not table.is_aligned(first + row):
             dropped.add(row)

@@ -9,8 +9,8 @@ from polars.exceptions import PolarsError
 from pydantic import BaseModel
 
 from salmondb.etl import checks
+from salmondb.etl.log import Log
 from salmondb.etl.sources import MANIFEST, Source, stem
-from salmondb.etl.table import Log
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import BASES, Basis

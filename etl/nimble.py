@@ -18,8 +18,8 @@ from salmondb.etl import checks, numbers
 from salmondb.etl.context import Harvest
 from salmondb.etl.grid import Fault
 from salmondb.etl.labels import read_area, read_label
+from salmondb.etl.log import Log
 from salmondb.etl.rdata import Vector
-from salmondb.etl.table import Log
 from salmondb.schemas.areas import STOCK_UNITS, find_area
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
 from salmondb.schemas.findings import Check

@@ -20,6 +20,7 @@ _DASHES = {"-", "–", "—", "−", "‐", "‑"}
 _NA = re.compile(r"n[./ ]?a\.?", re.IGNORECASE)
 _YEAR = re.compile(r"([0-9])[ ,.']?([0-9]{3})(?:[.,]0+)?")
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
+_QUALIFIER = re.compile("[<>≤≥~≈]")
 _FRACTION = re.compile(r"[.,](?![0-9]{3}\s*$)[0-9]*[1-9][0-9]*\s*$")
 _UNIT_WORDS = {
     **dict.fromkeys(("t", "tonne", "ton", "tonn", "mt"), "t"),
@@ -171,6 +172,8 @@ def lost_thousands(number: float) -> Fault | None:
 def _other_unit(cell: Labelled, unit: str, scale: int) -> Fault | None:
     """Whether a number format names a unit or multiple that the column does not have."""
     unit = UNITS_OF_SCALE.get((unit, scale), unit)
+    if qualifier := _QUALIFIER.search(cell.label):
+        return _not_a_number(qualifier[0] + shown(cell))
     if not names_other_unit(cell.label, unit):
         return None
     text = f"{shown(cell)} {cell.label}"
@@ -226,7 +229,8 @@ def read_year(cell: Cell, latest: int = LATEST_YEAR) -> int | Fault:
     if match and EARLIEST_YEAR <= (year := int(match[1] + match[2])) <= latest:
         return year
     problem = f"'{text}' is not a possible year" if text else "This row has numbers but no year"
-    message = f"{problem}. Write the year in four digits, from {EARLIEST_YEAR} to {latest}."
+    message = f"{problem}. Write the year in four digits, from {EARLIEST_YEAR} to {latest}"
+    message += "." if text else "; or Total, if the row is one."
     return Fault(checks.IMPOSSIBLE_YEAR, text, message)
 
 

@@ -13,12 +13,12 @@ from salmondb.etl import checks, headings
 from salmondb.etl.context import SCHEMA, Harvest, Options
 from salmondb.etl.corrections import Corrections
 from salmondb.etl.limits import Refusal
+from salmondb.etl.log import Log
 from salmondb.etl.nimble import RList, read_lists
 from salmondb.etl.numbers import MARKS
 from salmondb.etl.rdata import is_rds, read_list
 from salmondb.etl.sheets import sheets_of
 from salmondb.etl.sources import Gathered, Source, contents
-from salmondb.etl.table import Log
 from salmondb.etl.tables import read_sheets
 from salmondb.schemas.areas import find_area, unknown_area
 from salmondb.schemas.catalogue import BUILT_IN, Catalogue

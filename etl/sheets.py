@@ -1,14 +1,17 @@
 """From a file's bytes to its sheets. What a file is comes from its content, not its name."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from salmondb.etl import checks, delimited
 from salmondb.etl.grid import Sheet
 from salmondb.etl.limits import Refusal
+from salmondb.etl.log import Log
 from salmondb.etl.sources import ZIP
-from salmondb.etl.table import Log
 
+_MARKUP = re.compile(r"\s*<(\?xml|!|html|head|meta|body|table|div|style)", re.IGNORECASE)
+_PACKED = (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"BZh9", b"\xfd7zXZ")
 OLE = b"\xd0\xcf\x11\xe0"
 
 
@@ -21,8 +24,10 @@ def sheets_of(
         return read_workbook(data)
     if data.startswith(b"%PDF"):
         raise Refusal("The file is a PDF. Send the table as .xlsx or .csv.")
+    if data.startswith(_PACKED):
+        raise Refusal("The file is packed, but is not a zip. Unpack it, or send it as a .zip.")
     text, inferred = delimited.decode(data, encoding)
-    if text.lstrip().startswith("<"):
+    if _MARKUP.match(text):
         raise Refusal("The file is a web page or XML, whatever its name. Save it as .xlsx or .csv.")
     if inferred:
         message = (

@@ -1,55 +1,21 @@
-"""Finding the tables in a sheet, and telling rows of data from titles, totals and remarks."""
+"""The tables in a sheet, and whether their rows sit under their headings."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from salmondb.etl import checks, headings, limits
 from salmondb.etl.grid import Cell, Fault, Sheet, address, shown, text_of
 from salmondb.etl.headings import Header
-from salmondb.etl.numbers import is_number, names_other_unit, read_year
-from salmondb.schemas.findings import Check, Finding
-from salmondb.schemas.names import fold
+from salmondb.etl.log import Log
+from salmondb.etl.numbers import is_number
+from salmondb.schemas.findings import Check
 
-_TOTAL = re.compile(
-    r"\b((sub|grand)?total[esat]?|totaux|sum|summa|somme|mean|average|avg|median|moyenne|medel"
-    r"|gjennomsnitt|snitt|samtals|alls|meðaltal|yhteensä|keskiarvo|итого|всего"
-    r"|среднее|i ?alt|min(imum)?|max(imum)?|sd|st\.?d?\.? ?dev)\b",
-    re.IGNORECASE,
-)
-_REMARK = re.compile(r"[#*]\s*[^\W\d]|(notes?|sources?|nb|comments?|remarks?)\b", re.IGNORECASE)
-_YEAR = re.compile(r"[0-9]{4}")
-_SPAN = re.compile(r"[0-9]{4}[^0-9]{1,6}[0-9]{2}|(?i:since|from|depuis) [0-9]{4}")
-_WORD = re.compile(r"[^\W\d_]{3}")
-_MULTIPLE = re.compile(
-    r"\b(in|en|i) (thousands|milliers|tusen|1[ ,.]?000s?)\b|\((thousands?|['’]?000s?)\)"
-    r"|[x×] ?1[ ,.]?000\b|['’]000\b|^thousands\b|\bthousands of (fish|salmon)\b",
-    re.IGNORECASE,
-)
-
-
-@dataclass
-class Log:
-    """The findings of one file."""
-
-    file: str
-    findings: list[Finding] = field(default_factory=list)
-    _counts: Counter[Check] = field(default_factory=Counter)
-
-    def add(self, check: Check, message: str, **where: Any) -> None:
-        self._counts[check] += 1
-        if self._counts[check] <= limits.FINDINGS:
-            self.findings.append(check.finding(message, file=self.file, **where))
-
-    def close(self) -> list[Finding]:
-        return self.findings + [
-            check.finding(f"{count - limits.FINDINGS:,} more of this kind.", file=self.file)
-            for check, count in self._counts.items()
-            if count > limits.FINDINGS
-        ]
+# Two cells of a CSV that may be the halves of one number, such as 8,422.
+_SPLIT = re.compile(r"(^|,)[0-9]{1,3},[0-9]{3}(\.[0-9]+)?(,|$)")
 
 
 @dataclass
@@ -83,38 +49,59 @@ class Table:
         return not absent
 
     @cached_property
-    def _widths(self) -> set[int]:
-        """How many cells a line of text may have. With any other number they may have shifted."""
-        header = self.header
-        needed = 1 + max(
-            [*header.columns, *(i for r, i in header.roles.items() if r != "prefilled")]
-        )
+    def _needed(self) -> int:
+        """How many cells a row has up to its last label or value."""
+        roles = (index for role, index in self.header.roles.items() if role != "prefilled")
+        return 1 + max([*self.header.columns, *roles])
+
+    @cached_property
+    def _usual_width(self) -> int | None:
         counts = Counter(map(len, self.sheet.rows[self.top + 1 : self.end]))
-        usual = [width for width, _ in counts.most_common() if width >= needed][:1]
-        return {*range(needed, len(header.cells) + 1), *usual}
+        return next((width for width, _ in counts.most_common() if width >= self._needed), None)
+
+    @cached_property
+    def _splits_every_row(self) -> bool:
+        rows = self.sheet.rows[self.top + 1 : self.end]
+        usual = (cells for cells in rows if len(cells) == self._usual_width and any(cells))
+        return all(_SPLIT.search(",".join(map(text_of, cells))) for cells in usual)
 
     def is_ragged(self, row: int) -> bool:
-        return bool(self.sheet.separator) and len(self.sheet.rows[row]) not in self._widths
+        """Whether a line of text has lost or gained a separator, so that cells may have shifted."""
+        cells, width = self.sheet.rows[row], len(self.header.cells)
+        if not self.sheet.separator:
+            return False
+        if len(cells) < self._needed or any(map(text_of, cells[width:])):
+            return True
+        is_csv = self.sheet.separator == ","
+        if is_csv and any(is_number(self.sheet.get(row, index)) for index in self.header.notes):
+            return True  # a comma in an earlier number has pushed this one along
+        if len(cells) <= width:
+            return False
+        # Blank cells at the end are harmless, unless they were pushed there.
+        if is_csv:
+            return len(cells) != self._usual_width or self._splits_every_row
+        has_gap = not all(text_of(cells[index]) for index in self.header.value_columns)
+        return has_gap and len(cells) != self._usual_width
 
     def irregular_rows(self) -> list[int]:
         """Every row that may be ragged, or have a cell under no heading."""
         rows, width = self.sheet.rows, len(self.header.cells)
-        unheaded = [i for i in range(width) if not self.header.text(i)]
+        others = [i for i in range(width) if not self.header.text(i) or i in self.header.notes]
         return [
             row
             for row in range(self.top + 1, self.end)
-            if len(rows[row]) != width or (unheaded and any(rows[row][i] for i in unheaded))
+            if len(rows[row]) != width or (others and any(rows[row][i] for i in others))
         ]
 
     def is_aligned(self, row: int) -> bool:
         """Whether a row of data sits under its headings. If not, it is reported."""
         cells, width = self.sheet.rows[row], len(self.header.cells)
         strays = [i for i, cell in enumerate(cells) if not self.header.text(i) and text_of(cell)]
-        if self.is_ragged(row) or (self.sheet.separator and strays and strays[-1] >= width):
+        if self.is_ragged(row):
             message = (
-                f"This row has {len(cells)} cells under {width} headings, so its numbers may be in "
-                "the wrong columns. Give it one cell per heading, and quote any number that "
-                "holds the separator."
+                f"This row's numbers may be in the wrong columns: it has {len(cells)} cells under "
+                f"{width} headings{', and a number among its notes' * (len(cells) == width)}. Give "
+                "it one cell per heading, and quote any number that holds the separator."
             )
             self.report(checks.RAGGED_ROW, message, row, min(len(cells), width))
             return False
@@ -133,55 +120,13 @@ class Table:
     def _is_numbered(self) -> bool:
         """Whether the first column holds the row numbers that R and pandas write."""
         texts = [text_of(cells[0]) for cells in self.sheet.rows[self.top + 1 : self.end] if cells]
-        numbers = [text for text in texts if text]
-        return all(text.isdecimal() for text in numbers) and len(set(numbers)) == len(numbers)
-
-    def passes_over(self, row: int) -> bool:
-        """Whether a row without a valid key is blank, a total or a remark, and so not data."""
-        cells = self.sheet.rows[row]
-        filled = [(i, text) for i, cell in enumerate(cells) if (text := text_of(cell))]
-        if not filled:
-            return True
-        column, first = filled[0]
-        values = [self.sheet.get(row, i) for i in self.header.value_columns]
-        has_numbers = any(map(is_number, values))
-        labels = [
-            text_of(self.sheet.get(row, self.header.roles.get(role)))
-            for role in ("year", "area", "variable")
-        ]
-        year, area, variable = labels
-        total = (
-            _names_total(year)
-            or _names_total(area)
-            or _TOTAL.fullmatch(variable)
-            or (_names_total(first) and not any(labels))
-        )
-        rule = all(not text.strip("-=_+|: ") for _, text in filled)
-        wordy = len(filled) == 1 and _WORD.search(first)
-        remark = _REMARK.match(first) or wordy or not any(c.isdigit() for _, t in filled for c in t)
-        if not (total or rule or remark or (not has_numbers and _WORD.search(first))):
+        if not all(text.isdecimal() and len(text) < 9 for text in texts if text):
             return False
-        if not total and not _REMARK.match(first) and has_numbers:
-            return False
-        check_multiple(self.sheet, row, self.log)
-        self._check_units(row)
-        extra = map(fold, self.header.layout.extra_rows)
-        if not rule and not {fold(label) for label in labels} & set(extra):
-            kind = "a total" if total and has_numbers else "a remark"
-            message = f"'{shown(first)}' was taken for {kind}, and its row was not read."
-            self.report(checks.SKIPPED_ROW, message, row, column, value=shown(first))
-        return True
-
-    def _check_units(self, row: int) -> None:
-        """A row of units under the headings must agree with them."""
-        for index, (column, *_) in self.header.columns.items():
-            text = text_of(self.sheet.get(row, index))
-            if names_other_unit(text, column.unit):
-                message = (
-                    f"The unit here is '{text}', but this column is in {column.unit}. Write its "
-                    f"numbers in {column.unit}, and correct or remove this cell."
-                )
-                self.report(checks.STATED_UNIT, message, row, index, value=text)
+        numbers = [int(text) for text in texts if text]
+        first, count = min(numbers), len(numbers)
+        is_run = sorted(numbers) == list(range(first, first + count))
+        is_subset = count > 9 and numbers == sorted(set(numbers))  # R keeps the old numbers
+        return is_subset or (is_run and (first <= 1 or count > 2))
 
     def notes(self, row: int) -> list[tuple[str, str]]:
         """A row's remarks, each with its cell."""
@@ -196,39 +141,6 @@ class Table:
             self.report(checks.HIDDEN_CELLS, f"This column {advice}", self.top, column)
         for row in sorted(self.sheet.hidden_rows.intersection(rows)):
             self.report(checks.HIDDEN_CELLS, f"This row {advice}", row, 0)
-
-
-def _names_total(label: str) -> bool:
-    """'Mean 2010-14' does. '2014 total' may be that year's own row."""
-    return bool(_TOTAL.search(label)) and (not _YEAR.search(label) or bool(_SPAN.search(label)))
-
-
-def check_multiple(sheet: Sheet, row: int, log: Log) -> None:
-    for column, cell in enumerate(sheet.rows[row]):
-        if isinstance(cell, str) and _MULTIPLE.search(text_of(cell)):
-            message = (
-                f"'{shown(cell)}' says that numbers are in thousands. Write them in full, and "
-                "remove these words."
-            )
-            log.add(checks.STATED_UNIT, message, sheet=sheet.name, cell=address(row, column))
-
-
-def check_titles(sheet: Sheet, top: int, log: Log) -> None:
-    """Rows above the headings are titles, unless they look like data."""
-    for row, cells in enumerate(sheet.rows[:top]):
-        numbers = [cell for cell in cells if is_number(cell)]
-        has_year = any(isinstance(read_year(cell), int) for cell in numbers)
-        filled = sum(bool(text_of(cell)) for cell in cells)
-        counts = [text_of(cell) for cell in numbers] == [str(n + 1) for n in range(len(numbers))]
-        if (
-            not counts
-            and len(numbers) >= 2
-            and (has_year or len(numbers) > 2)
-            and 2 * len(numbers) > filled
-        ):
-            message = "This row of numbers is above the headings. Move it below them, or delete it."
-            log.add(checks.STRAY_ROW, message, sheet=sheet.name, cell=address(row, 0))
-        check_multiple(sheet, row, log)
 
 
 def _is_plain_number(cell: Cell) -> bool:

@@ -6,8 +6,10 @@ from salmondb.etl import checks, headings, prefill
 from salmondb.etl.context import Harvest
 from salmondb.etl.grid import Fault, Sheet, address, shown, text_of
 from salmondb.etl.labels import area_in_name, area_in_titles, near_miss, unit_in_titles
+from salmondb.etl.log import Log
 from salmondb.etl.long import read_long
-from salmondb.etl.table import Log, Table, check_titles, header_rows
+from salmondb.etl.margins import check_titles
+from salmondb.etl.table import Table, header_rows
 from salmondb.etl.wide import read_wide
 from salmondb.schemas.areas import AREAS, find_area
 from salmondb.schemas.findings import errors
@@ -86,7 +88,8 @@ def _report_unknown(sheet: Sheet, log: Log, alone: bool) -> None:
     texts = {column: text for column, cell in enumerate(head[row]) if (text := shown(cell))}
     column = max(texts, key=lambda column: len(texts[column]), default=0)
     hint = headings.nearest_heading(texts.get(column, ""))
-    hint = hint and f" One heading is '{texts[column]}'.{hint}"
+    is_heading = hint and (alone or len(texts) > 2)
+    hint = f" One heading is '{texts[column]}'.{hint}" if is_heading else ""
     place = {"sheet": sheet.name, "cell": address(row, column)}
     if alone:
         message = (

@@ -13,16 +13,18 @@ from salmondb.etl.corrections import Correction, Parsed
 from salmondb.etl.grid import Cell, Fault, address, text_of
 from salmondb.etl.headings import heading_year
 from salmondb.etl.labels import free_text, is_none, read_area, read_label
+from salmondb.etl.margins import passes_over
 from salmondb.etl.numbers import NOT_REPORTED, Notation
 from salmondb.etl.table import Table
 from salmondb.schemas.areas import AREAS, ancestors
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import BASES, STAND_INS, Key
 from salmondb.schemas.layouts.base import Column, Role
-from salmondb.schemas.names import fold
+from salmondb.schemas.names import fold, year_spans
 from salmondb.schemas.variables import INPUTS
 
 ALL_YEARS = "All years"
+_NEAR_YEARS = 3
 _SCHEMA = {name: dtype for name, dtype in OBSERVATIONS.items() if name not in ("file", "sheet")}
 Labels = dict[Role, Any]
 
@@ -78,7 +80,7 @@ def _data_rows(table: Table) -> dict[int, Labels | None]:
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
         faults = {role: label for role, label in labels.items() if isinstance(label, Fault)}
         filled = {i for i, cell in enumerate(table.sheet.rows[row]) if text_of(cell)}
-        if not filled or (faults and table.passes_over(row)):
+        if not filled or (faults and passes_over(table, row)):
             continue
         waiting = filled <= set(roles.values()) and all(
             numbers.is_number(fault.text) or not fault.text for fault in faults.values()
@@ -90,6 +92,18 @@ def _data_rows(table: Table) -> dict[int, Labels | None]:
                 table.fault(fault, row, roles[role])
             rows[row] = None if faults else labels
     return rows
+
+
+def _check_years(table: Table, rows: dict[int, Labels | None]) -> None:
+    """A mistyped year may be a possible one, such as 2024 for 2014."""
+    places = {labels["year"]: row for row, labels in rows.items() if labels and labels.get("year")}
+    years = sorted(places)
+    for year, rest in ((years[0], years[1:]), (years[-1], years[:-1])) if len(years) > 4 else ():
+        is_unbroken = rest[-1] - rest[0] <= len(rest)  # but for the year that was meant
+        if is_unbroken and not rest[0] - _NEAR_YEARS <= year <= rest[-1] + _NEAR_YEARS:
+            message = f"{year} lies far from the other years, {year_spans(rest)}. Check it."
+            column = table.header.roles["year"]
+            table.report(checks.STRAY_YEAR, message, places[year], column, year=year)
 
 
 def _series(table: Table, rows: list[int], harvest: Harvest) -> list[_Series]:
@@ -263,6 +277,7 @@ def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
     """
     rows = _data_rows(table)
     table.report_hidden(list(rows))
+    _check_years(table, rows)
     notation = _notation(table, list(rows), harvest.options.decimal)
     series = _series(table, list(rows), harvest)
     recorded = {key.area for key in harvest.record}

@@ -30,8 +30,9 @@ SCRAPS = [
 # fmt: on
 ODS = """<o:document-content xmlns:o="urn:oasis:names:tc:opendocument:xmlns:office:1.0" xmlns:t="t">
 <t:table t:name="Data"><t:table-column t:number-columns-repeated="3"/>
-<t:table-row><t:table-cell><t:p>Year</t:p></t:table-cell><t:table-cell><t:p>WGHarv</t:p></t:table-cell>
-</t:table-row><t:table-row t:number-rows-repeated="2"><t:table-cell o:value-type="float" o:value="2014"/>
+<t:table-row><t:table-cell><t:p>Year</t:p></t:table-cell>
+<t:table-cell><t:p>WGHarv</t:p></t:table-cell></t:table-row>
+<t:table-row t:number-rows-repeated="2"><t:table-cell o:value-type="float" o:value="2014"/>
 <t:table-cell o:value-type="float" o:value="58" t:number-rows-spanned="1"/></t:table-row></t:table>
 </o:document-content>"""
 
@@ -52,7 +53,8 @@ def seed(kind):
         "version,year,age,area,value,var_mod\n1,2014,1SW,FI,3000,eggs\n2,NA,_,Atlantic,0.03,E_M\n"
     )
     manifest = (
-        '{"contract": "lcm_2024", "files": {"eggs.csv": ""}, "stand_ins": {"eggs": {"assumed": [0]}},'
+        '{"contract": "lcm_2024", "files": {"eggs.csv": ""},'
+        '"stand_ins": {"eggs": {"assumed": [0]}},'
         '"dimensions": {"sea_age": ["1SW"], "SU": ["FI"], "year": [2014]},'
         '"arrays": {"eggs": {"dimensions": ["sea_age", "SU", "year"]}}}'
     )

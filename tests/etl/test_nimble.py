@@ -20,7 +20,8 @@ pair <- function(name, data, const, ...) {
   saveRDS(const, file.path(name, "Const_nimble.rds"), ...)
 }
 returns <- outer(1:5, 1:25, function(year, unit) year + unit / 100)
-data <- list(log_N6_mu = returns, p_C8_NEC_1_far_mu = matrix(1:95, 5), log_C6_sup_mu = returns[1:2, ])
+data <- list(log_N6_mu = returns, p_C8_NEC_1_far_mu = matrix(1:95, 5))
+data$log_C6_sup_mu <- returns[1:2, ]
 data$log_N6_mu[2, 1] <- NA
 const <- list(date_begin = 40, date_end = 44L, eggs = array(1:250, c(2, 25, 5)), E_M = 0.03)
 with_units <- c(const, list(SU_ab = units))

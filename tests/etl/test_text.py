@@ -22,7 +22,9 @@ GREENLAND = ["Year", "WGHarv", "WGMeanWt"]
         [[1, 2, 3, 4], *table()],
         [HEADINGS, ROWS[0], [], HEADINGS[::-1], ROWS[1][::-1], ROWS[2][::-1]],
         [*table(), [2015]],
-        [["Finland"], *table()],
+        [["Finland"], ["<draft> covering", 2012, 2014], *table()],
+        text(table()).replace("\n2014", "\t\t\n2014"),
+        text(table(), ",").replace("\n", ",,\n").replace(",,\n", "\n", 1),
     ],
     ids=lambda _: "",
 )
@@ -111,6 +113,7 @@ def test_unquoted_thousands_commas_never_shift_the_columns(tmp_path):
         ([HEADINGS, ["", "fish", "fish", "proportion"], *ROWS], ("stated-unit", "D2")),
         ([ROWS[0], HEADINGS, *ROWS[1:]], ("stray-row", "A1")),
         ([row[1:] for row in table()], ("missing-heading", "A1")),
+        ([["", "Year", HEADINGS[2]], [8422, 2012, 13160]], ("unknown-heading", "A2")),
         ([HEADINGS], ("no-data", None)),
         ([list(column) for column in zip(*table(), strict=True)], ("unknown-layout", "A1")),
         ([["Sweden"], *table()], ("wrong-area", None)),
@@ -170,3 +173,35 @@ def test_notes_keep_their_accents(tmp_path, note, encoding):
 def test_one_stray_byte_does_not_garble_a_utf8_file(tmp_path):
     content = text(table(E1="Notes", E2="Québec", E3="?tang")).encode().replace(b"?", b"\xe9")
     assert reading(tmp_path, content).notes["note"].to_list() == ["Québec", "étang"]
+
+
+@pytest.mark.parametrize("footer", ["Provisional, revised in March, 2015", "12/03/2015", "1) Rods"])
+def test_a_remark_below_the_table_is_passed_over_aloud(tmp_path, footer):
+    found = reading(tmp_path, text(table(), ",") + footer)
+    assert (values(found), faults(found)) == (CLEAN, [("skipped-row", "A5")])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "Year,SPMNLarge,SPMNSmall,Notes\n2013,1,423,268\n2014,423,268",
+        "Year,SPMNLarge,SPMNSmall,Notes\n2013,1,423,268,",
+        "Year,SPMNLarge,SPMNSmall\n2013,1,423,",
+        "Year\tSPMNLarge\tSPMNSmall\n2013\t\t423\t\n2014\t1\t2\n2015\t1\t2",
+    ],
+)
+def test_a_shift_is_caught_even_where_the_last_column_has_room(tmp_path, lines):
+    found = reading(tmp_path, lines, "spm.csv")
+    assert [check for check, _ in faults(found)] == ["ragged-row"]
+    assert 2013 not in {key.year for key in values(found)}
+
+
+def test_rows_under_unknown_headings_are_not_given_to_the_table_above(tmp_path):
+    found = reading(tmp_path, [*table(), [], ["Year", "Rods", "Nets", "Days"], [2011, 1, 2, 3]])
+    assert faults(found) == [("unknown-layout", "A6")]
+
+
+@pytest.mark.parametrize(("year", "warned"), [(2024, True), (1974, True), (2016, False)])
+def test_a_year_far_from_its_series_warns(tmp_path, year, warned):
+    rows = [[one, 10, 20, 30] for one in (*range(2008, 2014), year)]
+    assert faults(reading(tmp_path, [HEADINGS, *rows])) == [("stray-year", "A8")] * warned
