@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import xarray as xr
-from pfa import RELEASE, measured
+from measuring import measured
+from pfa import RELEASE
 from scipy.special import logit
 
 from salmondb import Warehouse

@@ -10,15 +10,12 @@
 import argparse
 import json
 import shutil
-import subprocess
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-import psutil
+from measuring import measured
 
 import salmondb
 from salmondb import Warehouse
@@ -35,20 +32,6 @@ PUBLISHED_LIMITS = {
     ("NEC_S", "1SW"): 565_183,
     ("NEC_S", "MSW"): 275_549,
 }
-
-
-def measured(*arguments: object) -> dict[str, float]:
-    """The whole command, in a process of its own."""
-    start, peak, cpu = time.perf_counter(), 0, 0.0
-    command = [sys.executable, "-m", "salmondb", *map(str, arguments)]
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak, cpu = max(peak, process.memory_info().rss), sum(process.cpu_times()[:2])
-        time.sleep(0.05)
-    if process.returncode:
-        sys.exit(f"{' '.join(command)} failed.")
-    return {"seconds": time.perf_counter() - start, "cpu_seconds": cpu, "peak_gb": peak / 1e9}
 
 
 def speed(db: Path, out: Path) -> bool:

@@ -63,7 +63,7 @@ def test_the_density_is_that_of_the_papers_forward_model_with_a_numerical_jacobi
 
 
 def test_known_parameters_are_recovered_and_carried_forward():
-    arrays, truth = simulate_nac(1980, 2014, step_sd=0.3, correlation=0.6)
+    arrays, truth = simulate_nac(1980, 2014, step_sd=0.5, correlation=0.6)
     draws = sample(nac.build(arrays), Settings(chains=2, tune=150, draws=200), nac.KEEP)
     posterior = nac.forecast(draws, arrays, np.random.default_rng(0))
     regions = posterior.drop_sel(area="NAC")
@@ -72,14 +72,20 @@ def test_known_parameters_are_recovered_and_carried_forward():
         assert 0.8 < ((low < truth[name]) & (truth[name] < high)).mean() < 0.99
     medians = regions.median(["chain", "draw"])
     assert medians.pfa[:34].to_numpy() == pytest.approx(truth["pfa"][:34], rel=0.25)
-    assert medians.productivity_sd.mean() == pytest.approx(0.3, abs=0.07)
     assert medians.pfa_sd == pytest.approx(0.1, abs=0.05)
+
+    # What the true steps would give. The Wishart prior inflates an SD much below 0.5.
+    steps = np.diff(truth["productivity"][:34], axis=0)
+    covariance = (np.eye(6) + steps.T @ steps) / (len(steps) - 1)
+    sd = np.sqrt(np.diag(covariance))
+    assert medians.productivity_sd.to_numpy() == pytest.approx(sd, rel=0.15)
     pairs = medians.productivity_correlation.to_numpy()[np.triu_indices(6, 1)]
-    assert pairs.mean() == pytest.approx(0.6, abs=0.25)  # the prior pulls towards zero
+    assert pairs == pytest.approx((covariance / np.outer(sd, sd))[np.triu_indices(6, 1)], abs=0.15)
 
     total = posterior.pfa.sel(area="NAC").to_numpy()
     assert total == pytest.approx(regions.pfa.sum("area").to_numpy())
-    ahead = regions.productivity.sel(year=slice(2013, None)).diff("year") / regions.productivity_sd
+    ahead = regions.productivity.sel(year=slice(2013, None)).diff("year")
+    ahead /= regions.productivity_sd.rename(unit_area="area")
     assert ahead.year.to_numpy().tolist() == [2014, 2015, 2016, 2017]
     assert (ahead.mean(), ahead.std()) == pytest.approx((0, 1), abs=0.06)
     together = np.corrcoef(ahead.to_numpy().reshape(-1, 6).T)[np.triu_indices(6, 1)]
