@@ -60,7 +60,7 @@ class Fishing:
         _, *years = outlook.years(harvests)
         total = membership(outlook.inputs)
         eggs, spawners = (
-            np.stack([year[name] @ total for year in years], axis=-2)
+            np.tensordot(np.stack([year[name] for year in years], axis=-2), total, 1)
             for name in ("eggs", "spawners")
         )
         return {"eggs": eggs, **dict(zip(SEA_AGES, spawners.swapaxes(0, 1), strict=True))}

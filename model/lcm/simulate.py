@@ -52,7 +52,7 @@ def simulate(
         stock, happened = dynamics.step(inputs, stock, biology, chance, harvest)
         history.append(happened)
     states = {name: np.stack([h[name][0] for h in history], axis=-2) for name in history[0]}
-    _observe(rng, inputs, states, returns_sd)
+    _observe(rng, arrays, states, returns_sd)
 
     truth = {"post_smolt_survival": survival, "prop_maturing": maturing, "pfa": states["pfa"]}
     labelled = {name: (("year", "SU"), values) for name, values in truth.items()}
@@ -101,9 +101,9 @@ def _constants(rng: np.random.Generator, years: int, units: Sequence[str]) -> xr
 
 
 def _observe(
-    rng: np.random.Generator, inputs: Inputs, states: dict[str, Floats], returns_sd: float
+    rng: np.random.Generator, arrays: xr.Dataset, states: dict[str, Floats], returns_sd: float
 ) -> None:
-    arrays = inputs.arrays
+    inputs = Inputs(arrays)
 
     def count(stem: str, fish: Floats, sd: float) -> None:
         seen = np.log(np.maximum(fish, 1)) + sd * rng.standard_normal(fish.shape)

@@ -85,19 +85,22 @@ class Inputs:
     """The contract's arrays with one order of axes: age, then year, then stock unit."""
 
     def __init__(self, arrays: xr.Dataset) -> None:
-        self.arrays = arrays
         self.units = [str(unit) for unit in arrays["SU"].values]
         self.years = [int(year) for year in arrays["year"].values]
         self.startup_years = arrays.sizes["startup_year"]
         self.smolt_ages = arrays.sizes["smolt_age"]
         self.nac = arrays.sizes["SU_NAC"]
+        order = ("sea_age", "smolt_age", "startup_year", "year", "SU", ...)
+        self._values = {
+            name: np.asarray(array.variable.transpose(*order, missing_dims="ignore"), float)
+            for name, array in arrays.items()
+        }
 
     def __getitem__(self, name: str) -> Floats:
         """An array by name. A name with {} stacks its two sea ages."""
         if "{}" in name:
             return np.stack([self[name.format(stage)] for stage in (6, 9)])
-        order = ("sea_age", "smolt_age", "startup_year", "year", "SU", ...)
-        return self.arrays[name].transpose(*order, missing_dims="ignore").values.astype(float)
+        return self._values[name]
 
     def with_startup(self, name: str) -> Floats:
         """A freshwater array by spawning year, the start-up years first."""

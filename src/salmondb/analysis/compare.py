@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from salmondb.analysis import advice
-from salmondb.analysis.compare_page import SIDES, comparison_page
+from salmondb.analysis.compare_page import SIDES, comparison_page, label_of
 from salmondb.analysis.fit_page import caveats_of
 from salmondb.analysis.fits import Fit, require_writable, write_described
 from salmondb.analysis.lcm_risks import older_class
@@ -19,7 +19,7 @@ from salmondb.model.diagnostics import summarise
 from salmondb.model.lcm.structure import Inputs
 from salmondb.model.retrospective import LOG_SCALE
 from salmondb.model.risk import TONNES, allowed
-from salmondb.schemas.areas import AREAS, NAC_UNITS
+from salmondb.schemas.areas import AREAS, NAC_UNITS, within
 from salmondb.schemas.findings import SalmonError, UsageError
 
 Side = dict[str, Fit]  # by the name of their model
@@ -66,12 +66,6 @@ def _summary(side: Side, other: Side, caveats: Caveats) -> pl.DataFrame:
     if "lcm" in side and "nac-pfa" in other:
         parts.append(_in_nac_pfa_terms(side["lcm"]))
         caveats.add("notes", "North America's non-maturing PFA is carried to 1 August.")
-    if _older_class(side) == "large" and _older_class(other) == "2SW":
-        caveats.add(
-            "notes",
-            "In North America one side counts all large salmon, and the other only 2SW fish. "
-            "For like with like, fit lcm with --nac-older 2SW.",
-        )
     return pl.concat(parts)
 
 
@@ -137,7 +131,7 @@ def _headline(estimates: pl.DataFrame) -> str:
     pfa = estimates.filter(quantity="pfa", first_forecast=False, second_forecast=False)
     pfa = pfa.drop_nulls("change").sort(pl.col("change").abs(), maintain_order=True)
     if pfa.is_empty():
-        return "The fits have no year of data in common."
+        return "No PFA is estimated alike from data by both sides."
     most = pfa.row(-1, named=True)
     return (
         f"In the years that both fitted, the second's median PFA is typically "
@@ -164,11 +158,19 @@ def compare(
         raise UsageError("--homewater and --limits are choices of the life cycle model.")
     caveats = caveats_of(*(fit for side in sides for fit in side.values()))
     estimates = _estimates(sides[0], sides[1], caveats)
-    labels = [" and ".join(fit.label for fit in side.values()) for side in sides]
     if estimates.is_empty():
+        labels = list(map(label_of, sides))
         raise SalmonError(
             f"Nothing is estimated both by {labels[0]} and by {labels[1]}. To use both PFA models "
             "as one side, join their folders with a comma."
+        )
+    alike = estimates
+    if {_older_class(side) for side in sides} == {"large", "2SW"}:
+        alike = estimates.filter(~pl.col("area").is_in(within("NAC")))
+        caveats.add(
+            "notes",
+            "In North America one side counts all large salmon, and the other only 2SW fish, so "
+            "the sentence on PFA leaves it out. For like with like, fit lcm with --nac-older 2SW.",
         )
     if life_cycles == 1 and limits is None:
         limits = "sea-age"
@@ -190,8 +192,8 @@ def compare(
 
     said = pl.DataFrame(sentences, dict.fromkeys(("fishery", *SIDES), pl.String), orient="row")
     options = pl.concat(chances) if chances else pl.DataFrame()
-    sentence = " ".join([*verdicts, _headline(estimates)])
-    page = comparison_page(sides, labels, sentence, caveats, said, estimates, options)
+    sentence = " ".join([*verdicts, _headline(alike)])
+    page = comparison_page(sides, sentence, caveats, said, estimates, options)
     files = {
         "estimates.csv": estimates.write_csv().encode(),
         **({"catch-options.csv": options.write_csv().encode()} if chances else {}),

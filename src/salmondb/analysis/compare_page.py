@@ -42,7 +42,24 @@ _NAMES = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"
 _OBJECTIVE = pl.concat_str(pl.col("area").replace(_NAMES), "age", separator=" ", ignore_nulls=True)
 
 
-def _chances(rows: pl.DataFrame, fishery: str) -> list[Block]:
+Names = Mapping[str, str]  # of the SIDES, in legends
+
+
+def label_of(side: Mapping[str, Fit]) -> str:
+    return " and ".join(fit.label for fit in side.values())
+
+
+def _names(sides: Sequence[Mapping[str, Fit]]) -> Names:
+    """By what sets the two apart."""
+    models = [" and ".join(sorted(side)) for side in sides]
+    sources = [next(iter(side.values())).source for side in sides]
+    for first, second in models, sources:
+        if first != second:
+            return {"first": f"First: {first}", "second": f"Second: {second}"}
+    return {side: side.title() for side in SIDES}
+
+
+def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
     tonnes = TONNES[fishery]
     rows = rows.with_columns(
         objective=_OBJECTIVE, period=pl.Series([period(year, fishery) for year in rows["year"]])
@@ -53,7 +70,7 @@ def _chances(rows: pl.DataFrame, fishery: str) -> list[Block]:
         panels = []
         for (objective,), line in part.group_by("objective", maintain_order=True):
             layers: list[Line | Rule] = [
-                Line(line[tonnes], line[f"{side}_probability"], name=side.title(), markers=True)
+                Line(line[tonnes], line[f"{side}_probability"], name=names[side], markers=True)
                 for side in SIDES
             ]
             levels = line["required"].drop_nulls().unique()
@@ -85,15 +102,17 @@ def _chances(rows: pl.DataFrame, fishery: str) -> list[Block]:
     return [*figures[:1], *([Details("Later years", figures[1:])] if figures[1:] else []), table]
 
 
-def _advice(said: pl.DataFrame, options: pl.DataFrame) -> Iterator[Section]:
+def _advice(said: pl.DataFrame, options: pl.DataFrame, names: Names) -> Iterator[Section]:
     for fishery, *sentences in said.rows():
-        blocks: list[Block] = [Facts(dict(zip(map(str.title, SIDES), sentences, strict=True)))]
+        blocks: list[Block] = [Facts(dict(zip(names.values(), sentences, strict=True)))]
         if (rows := options.filter(fishery=fishery)).height:
-            blocks += _chances(rows, fishery)
+            blocks += _chances(rows, fishery, names)
         yield Section(f"Advice at {PLACES[TONNES[fishery]]}", blocks)
 
 
-def _series(rows: pl.DataFrame, areas: Sequence[str], caption: str, y_label: str) -> list[Block]:
+def _series(
+    rows: pl.DataFrame, areas: Sequence[str], caption: str, y_label: str, names: Names
+) -> list[Block]:
     panels = []
     for area in areas:
         series = rows.filter(area=area).sort("year")
@@ -101,14 +120,14 @@ def _series(rows: pl.DataFrame, areas: Sequence[str], caption: str, y_label: str
         layers: list[Line | Shade] = [Shade(ahead[0] - 0.5, ahead[-1] + 0.5)] if len(ahead) else []
         for side in SIDES:
             low, median, high = (series[f"{side}_{name}"] for name in ("q05", "median", "q95"))
-            layers.append(Line(series["year"], median, low=low, high=high, name=side.title()))
+            layers.append(Line(series["year"], median, low=low, high=high, name=names[side]))
         if series.height:
             panels.append(Panel(layers, AREAS[area].name))
     signed = bool((rows["first_q05"] < 0).any())
     return [Figure(caption, panels, y_label=y_label, from_zero=not signed)] if panels else []
 
 
-def _estimates(estimates: pl.DataFrame) -> list[Block]:
+def _estimates(estimates: pl.DataFrame, names: Names) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             "Lines are medians, in their 90% intervals. Either side may forecast in the shade."
@@ -119,8 +138,8 @@ def _estimates(estimates: pl.DataFrame) -> list[Block]:
             "age", maintain_order=True
         ):
             caption = ", ".join(filter(None, (label, age))).replace("_", "-")
-            blocks += _series(rows, COMPLEXES, caption, label)
-            if countries := _series(rows, MANAGEMENT_UNITS, caption, label):
+            blocks += _series(rows, COMPLEXES, caption, label, names)
+            if countries := _series(rows, MANAGEMENT_UNITS, caption, label, names):
                 blocks.append(Details(f"{caption}, by country", countries))
     return blocks
 
@@ -167,22 +186,21 @@ def _changed_inputs(first: Fit, second: Fit) -> Block:
 
 def comparison_page(
     sides: Sequence[Mapping[str, Fit]],
-    labels: Sequence[str],
     sentence: str,
     caveats: Caveats,
     said: pl.DataFrame,
     estimates: pl.DataFrame,
     options: pl.DataFrame,
 ) -> Page:
-    first, second = sides
+    (first, second), names = sides, _names(sides)
     inputs = [_changed_inputs(fit, second[name]) for name, fit in first.items() if name in second]
     return Page(
         "Two fits side by side",
         [
-            *_advice(said, options),
+            *_advice(said, options, names),
             Section("Largest differences", [_largest_shifts(estimates), *inputs]),
-            Section("Estimates", _estimates(estimates)),
+            Section("Estimates", _estimates(estimates, names)),
         ],
-        subtitle=f"First: {labels[0]}. Second: {labels[1]}.",
+        subtitle=f"First: {label_of(first)}. Second: {label_of(second)}.",
         notices=notices(caveats, ("Result", sentence)),
     )

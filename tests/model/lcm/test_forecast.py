@@ -34,8 +34,8 @@ def test_the_forecast_carries_the_covariance_and_widens_with_the_years():
 @pytest.fixture(scope="module")
 def outlook():
     """A million smolts a year in each unit, of which 10% survive and 60% of those mature."""
-    inputs = Inputs(simulate(8, UNITS, seed=1)[0])
-    inputs.arrays["E_theta1"][:] = 1e-15
+    arrays, _ = simulate(8, UNITS, seed=1)
+    inputs = Inputs(arrays.assign(E_theta1=arrays["E_theta1"] * 1e-12))
     stock = Stock(np.full((1, 8, 6), 1e6), np.full((1, 6), 3e4), np.zeros((1, 2, 6)))
     rates = np.full((1, 5, 6), 0.1), np.full((1, 5, 6), 0.6)
     return forecast.Outlook.draw(inputs, stock, *rates, np.random.default_rng(1))
@@ -52,7 +52,7 @@ def spawning(outlook, greenland_t=0, faroes_t=0, *, others_fish=False):
 
 
 def recent(outlook, name):
-    return outlook.inputs.arrays[name].values[-5:].mean(axis=0)
+    return outlook.inputs[name][-5:].mean(axis=0)
 
 
 def survival(months):
