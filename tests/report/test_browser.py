@@ -72,6 +72,12 @@ def test_findings_filter_by_area_check_and_text_and_download_as_shown(page, fact
     choose(page, "findings", check="")
 
 
+def test_an_area_finds_the_findings_that_it_shares_with_others(page):
+    choose(page, "findings", area="NO", check="ends-early")
+    assert "no data for 2015-2020" in page.locator(SHOWN).text_content()
+    choose(page, "findings", area="", check="")
+
+
 def test_each_doubtful_value_is_plotted_and_marked(page, facts, plotted):
     doubts = [i for i, finding in enumerate(facts["findings"]) if finding["value"] is not None]
     marked = page.locator("#findings-table [data-row]:has(circle)")

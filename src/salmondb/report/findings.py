@@ -1,8 +1,8 @@
 """The audit, the accepted values and the warnings of loads, as far as one report may see them."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from salmondb.report.source import Source
 from salmondb.schemas.areas import AREAS, within
 from salmondb.schemas.checks.declared import CHECKS, MODEL_NOT_READY
 from salmondb.schemas.checks.wording import listed
-from salmondb.schemas.findings import Finding, Outcome
+from salmondb.schemas.findings import Finding, recounted
 from salmondb.schemas.keys import KEY
 
 Rows = list[dict[str, Any]]
@@ -39,37 +39,30 @@ def audited(source: Source, since: int) -> dict[str, Rows]:
         "accepted": _accepted(source, audit.accepted),
         "checks": [
             asdict(outcome) | {"severity": _SEVERITIES.get(outcome.check, "warning")}
-            for outcome in _recounted(audit.outcomes, findings)
+            for outcome in recounted(audit.outcomes, findings)
             if not (source.area and outcome.check == MODEL_NOT_READY.id)
         ],
     }
 
 
+def areas_of(finding: Mapping[str, Any]) -> list[str]:
+    """A finding about several areas has none of its own, and opens with their codes."""
+    if finding["area"] or finding["check"] == MODEL_NOT_READY.id:
+        return [finding["area"]] if finding["area"] else []
+    words = re.findall(r"(\w+)[,)]", finding["message"].partition(": ")[0])
+    return [word for word in dict.fromkeys(words) if word in AREAS]
+
+
 def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
-    """A finding about several areas opens with their codes: keep only this jurisdiction's."""
-    if area is None:
-        yield from findings
-        return
+    """A jurisdiction's findings. One that it shares with others is made to name it alone."""
     for finding in findings:
-        if finding.area in within(area):
+        if area is None or finding.area in within(area):
             yield finding
-        elif finding.area is None and finding.check != MODEL_NOT_READY.id:
-            named, _, rest = finding.message.partition(": ")
-            codes = [word for word in re.findall(r"(\w+)[,)]", named) if word in within(area)]
-            if codes:
-                own = listed(f"{AREAS[code].name} ({code})" for code in dict.fromkeys(codes))
-                yield replace(finding, area=area, message=f"{own}: {rest}")
-
-
-def _recounted(outcomes: Iterable[Outcome], findings: list[Finding]) -> Iterator[Outcome]:
-    """Each outcome over the findings that the report lists as open."""
-    counts = Counter(finding.check for finding in findings)
-    for outcome in outcomes:
-        if outcome.status == "not evaluated":
-            yield outcome
-        else:
-            count = counts[outcome.check]
-            yield replace(outcome, status="failed" if count else "passed", findings=count)
+        elif codes := [code for code in areas_of(asdict(finding)) if code in within(area)]:
+            own = listed(f"{AREAS[code].name} ({code})" for code in codes)
+            yield replace(
+                finding, area=area, message=f"{own}: {finding.message.partition(': ')[2]}"
+            )
 
 
 def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from salmondb.pages.shell import pack, templates
 from salmondb.report import grids, labels, status, tables
+from salmondb.report.findings import areas_of
 from salmondb.report.summary import QUANTITIES
 from salmondb.schemas.areas import AREAS, ancestors
 
@@ -16,15 +17,14 @@ Rows = list[dict[str, Any]]
 
 # Rows that are listed, in rank order. More would make the file too large to e-mail.
 MOST_LISTED = {"findings": 1000, "load_warnings": 200}
+_TOO_WIDE = ("complex", "region")
 
 
 def render(facts: dict[str, Any]) -> str:
     """The page for what `facts.gather` returned."""
     area, topics = facts["area"], labels.topics(facts["variables"])
     shown = {name: facts[name][:most] for name, most in MOST_LISTED.items()}
-    found = {
-        code for row in shown["findings"] if row["area"] for code in _jurisdictions(row["area"])
-    }
+    found = {code for finding in shown["findings"] for code in _jurisdictions(finding)}
     summarised = (
         row
         for row in facts["estimates"]
@@ -46,7 +46,7 @@ def render(facts: dict[str, Any]) -> str:
         topics=topics,
         models=labels.MODELS,
         names={code: labels.area_name(code) for code in AREAS},
-        jurisdictions={code: _jurisdictions(code) for code in AREAS},
+        jurisdictions=_jurisdictions,
         areas_found=sorted(found, key=labels.area_name),
         counted=labels.counted,
         commands=_commands,
@@ -64,10 +64,11 @@ def _commands(text: str) -> Markup:
     )
 
 
-def _jurisdictions(code: str) -> list[str]:
-    """The choices of the area filter that find an area: itself, its stock unit and its country."""
-    wider = [up for up in ancestors(code)[1:] if AREAS[up].kind not in ("complex", "region")]
-    return [code, *wider]
+def _jurisdictions(finding: dict[str, Any]) -> list[str]:
+    """The choices of the area filter that show a finding: its areas, their units and countries."""
+    own = areas_of(finding)
+    wider = (up for code in own for up in ancestors(code))
+    return list(dict.fromkeys([*own, *(up for up in wider if AREAS[up].kind not in _TOO_WIDE)]))
 
 
 def _subtitle(facts: dict[str, Any]) -> str:
