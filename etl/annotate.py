@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from openpyxl import Workbook, load_workbook
 from openpyxl.cell.cell import MergedCell
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment, PatternFill
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -21,7 +21,9 @@ from salmondb.etl.sheets import sheets_of
 from salmondb.etl.sources import ZIP
 from salmondb.etl.table import header_rows
 from salmondb.etl.writing import (
+    TITLE,
     colour,
+    font,
     new_workbook,
     put,
     put_headings,
@@ -31,10 +33,11 @@ from salmondb.etl.writing import (
 )
 from salmondb.schemas.findings import Finding, errors
 
-_COLOURS = {"error": colour("FFB3B3"), "warning": colour("FFE699")}
+_COLOURS = {"error": colour("FFB3B3"), "warning": colour("FFD24D")}
 _WHOLE_CELLS = 300_000  # of a larger sheet, only the headings and the rows at fault are copied
 _A1 = re.compile(r"[A-Z]{1,3}[1-9][0-9]*")
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_OPENINGS = tuple(f"{severity.title()}: " for severity in _COLOURS)
 _LIST = "Findings"
 Origin = tuple[str | None, str | None]  # file and sheet
 
@@ -58,7 +61,7 @@ def _reopened(data: bytes, sheets: list[Sheet]) -> Workbook | None:
     if not data.startswith(ZIP) or sheets[-1].size > _WHOLE_CELLS:
         return None
     if any(sheet.merged_cells > _WHOLE_CELLS for sheet in sheets):
-        return None
+        return None  # openpyxl would make an object of each
     try:
         with warnings.catch_warnings(action="ignore"):
             return load_workbook(io.BytesIO(data), rich_text=True, keep_links=False)
@@ -97,7 +100,7 @@ def _copied(book: Workbook, title: str, sheet: Sheet, faulty_rows: set[int]) -> 
     for top in tops[:1]:
         for column in range(len(sheet.rows[top])):
             heading = copy.cell(top + 1, column + 1)
-            heading.font, heading.alignment = Font(bold=True), Alignment(wrap_text=True)
+            heading.font, heading.alignment = font(bold=True), Alignment(wrap_text=True)
             copy.column_dimensions[letters(column)].width = 16
     for column in sheet.hidden_columns:
         copy.column_dimensions[letters(column)].hidden = True
@@ -111,30 +114,42 @@ def _mark(sheet: Worksheet, name: str, findings: list[Finding]) -> None:
         cell = next(span for span in sheet.merged_cells.ranges if name in span).start_cell
     cell.fill = _COLOURS["error" if errors(findings) else "warning"]
     said = [f"{finding.severity.title()}: {finding.message}" for finding in findings]
-    theirs = cell.comment and cell.comment.author != "salmondb"
-    remark(cell, "\n\n".join(said + ([cell.comment.text] if theirs else [])))
+    remark(cell, "\n\n".join(said + ([cell.comment.text] if cell.comment else [])))
     # What is marked must be seen.
     sheet.sheet_state = "visible"
     sheet.row_dimensions[cell.row].hidden = False
 
 
+def _unmark(book: Workbook) -> None:
+    """A copy that is checked again loses the marks of the last time."""
+    for sheet in book.worksheets:
+        if str(sheet["A1"].value).startswith(prefill.FINDINGS):
+            book.remove(sheet)
+        # iter_rows would create every cell of a sheet that is formatted to its last row.
+        for cell in [cell for cell in sheet._cells.values() if cell.comment]:
+            if cell.comment.text.startswith(_OPENINGS):
+                paragraphs = cell.comment.text.split("\n\n")
+                theirs = "\n\n".join(one for one in paragraphs if not one.startswith(_OPENINGS))
+                cell.comment, cell.fill = None, PatternFill()
+                if theirs:
+                    remark(cell, theirs)
+
+
 def _add_list(book: Workbook, findings: Sequence[Finding], copies: dict[Origin, Worksheet]) -> None:
-    for earlier in book.worksheets:
-        if str(earlier["A1"].value).startswith(prefill.FINDINGS):
-            book.remove(earlier)
     sheet = book.create_sheet(_LIST)
     summary = "red cells must be mended, and yellow ones looked at" if findings else "none"
-    put(sheet, 0, 0, f"{prefill.FINDINGS}: {summary}").font = Font(bold=True, size=13)
+    put(sheet, 0, 0, f"{prefill.FINDINGS}: {summary}").font = TITLE
     widths = {"Severity": 10, "File": 36, "Sheet": 14, "Cell": 8, "Check": 24, "Message": 110}
     put_headings(sheet, 1, list(widths.items()))
     for row, one in enumerate(findings, 2):
         texts = one.severity, one.file, one.sheet, one.cell, one.check, one.message
         severity, _, _, place, _, message = (put(sheet, row, *cell) for cell in enumerate(texts))
         severity.fill, message.alignment = _COLOURS[one.severity], Alignment(wrap_text=True)
+        sheet.row_dimensions[row + 1].height = 15 * (1 + len(one.message) // widths["Message"])
         if (copy := copies.get((one.file, one.sheet))) and _A1.fullmatch(one.cell or ""):
             title = copy.title.replace("'", "''")
             place.hyperlink = Hyperlink(place.coordinate, location=f"'{title}'!{one.cell}")
-            place.font = Font(underline="single", color="FF0563C1")
+            place.font = font(underline="single", color="FF0563C1")
 
 
 def annotate(
@@ -150,6 +165,7 @@ def annotate(
     for file, sheets in tables.items():
         if len(tables) == 1 and sheets and (own := _reopened(originals[file], sheets)):
             book, copies = own, {(file, sheet.title): sheet for sheet in own.worksheets}
+            _unmark(book)
             break
         stem = file.rpartition("/")[2].rpartition(".")[0] or file
         for sheet in sheets:

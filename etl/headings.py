@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from functools import cache, lru_cache
 
 from salmondb.etl import checks
 from salmondb.etl.grid import Cell, Fault, letters, shown, text_of
 from salmondb.schemas.layouts import LAYOUTS
 from salmondb.schemas.layouts.base import Column, Layout, Role
-from salmondb.schemas.names import fold, suggestion
+from salmondb.schemas.names import fold, nearest, suggestion
 
 Meanings = Role | tuple[Column, ...]
 _ROW_NUMBERS = ("X", "...1", "Unnamed: 0")  # how R and pandas head their own row numbers
@@ -90,7 +91,9 @@ def candidates(row: Sequence[Cell]) -> list[Layout]:
 
 def nearest_heading(text: str) -> str:
     known = [column.heading for layout in LAYOUTS for column in layout.columns]
-    return suggestion(text, known)
+    name = nearest(text, known) or ""
+    is_close = SequenceMatcher(None, fold(text), fold(name)).ratio() > 0.7
+    return suggestion(text, [name]) if name and is_close else ""
 
 
 @dataclass

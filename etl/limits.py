@@ -11,8 +11,11 @@ NESTING = 2  # a zip inside a zip
 SHEETS = 500
 ROWS = 1_000_000
 COLUMNS = 1_000
+WIDE_ROWS, WIDE_CELLS = 20_000, 500_000  # in a table with a column per series
+TABLES = 2_000  # in one sheet
 TITLE_ROWS = 200  # above the first row of headings
 CELLS = 12_000_000  # in one file
+UNKNOWN_LABELS = 5_000  # different ones, in a long table
 FINDINGS = 1_000  # of one check in one file; the rest are counted
 
 

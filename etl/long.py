@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from salmondb.etl import checks, numbers
+from salmondb.etl import checks, limits, numbers
 from salmondb.etl.context import Harvest
 from salmondb.etl.grid import Cell, Fault, letters, shown, text_of
 from salmondb.etl.labels import free_text, is_none, read_area, read_label
+from salmondb.etl.limits import Refusal
 from salmondb.etl.margins import passes_over
 from salmondb.etl.numbers import MARKS, Notation
 from salmondb.etl.table import Table
@@ -145,7 +146,17 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
     # The variable is picked twice, so that even a lone label comes as a tuple.
     pick = itemgetter(*(roles[role] for role in labelled), roles["variable"])
     distinct, codes = _coded(list(map(pick, rows)))
-    meanings = [interpret(dict(zip(labelled, cells, strict=False))) for cells in distinct]
+    meanings, unknown = [], 0
+    for cells in distinct:
+        meanings.append(interpret(dict(zip(labelled, cells, strict=False))))
+        unknown += bool(meanings[-1][1])
+        if unknown > limits.UNKNOWN_LABELS:
+            first_fault = next(fault for _, found in meanings for fault in found.values())
+            raise Refusal(
+                f"Over {limits.UNKNOWN_LABELS:,} different rows have unknown labels, so the "
+                f"columns may be mixed up. The first: {first_fault.message}",
+                checks.LIMIT_EXCEEDED,
+            )
     schema = dict.fromkeys(_Labels._fields, pl.String)
     frame = pl.DataFrame([labels for labels, _ in meanings], schema=schema, orient="row")[codes]
     faults: dict[int, Faults] = {

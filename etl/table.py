@@ -161,4 +161,5 @@ def header_rows(sheet: Sheet) -> list[int]:
             numeric = column
         elif (found or row < limits.TITLE_ROWS) and headings.score(cells):
             found.append(row)
+            limits.enforce(len(found), limits.TABLES, "rows of headings in a sheet")
     return found

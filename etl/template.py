@@ -5,14 +5,23 @@ from typing import NamedTuple
 
 import polars as pl
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
+from openpyxl.styles import Alignment
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from salmondb.etl import prefill
 from salmondb.etl.grid import address
 from salmondb.etl.prefill import Prefill
 from salmondb.etl.wide import ALL_YEARS
-from salmondb.etl.writing import colour, new_workbook, put, put_headings, remark, workbook_bytes
+from salmondb.etl.writing import (
+    TITLE,
+    colour,
+    font,
+    new_workbook,
+    put,
+    put_headings,
+    remark,
+    workbook_bytes,
+)
 from salmondb.schemas.areas import AREAS, STOCK_UNITS, within
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.keys import KEY, STAND_INS, Key
@@ -103,7 +112,7 @@ def _add_form(
 ) -> Stored:
     """Write one sheet, and give what it was prefilled with."""
     sheet, years = book.create_sheet(form.name), _years(form, area, year, stored)
-    put(sheet, 0, 0, f"{AREAS[area].name} {year}: {form.title}").font = Font(bold=True, size=13)
+    put(sheet, 0, 0, f"{AREAS[area].name} {year}: {form.title}").font = TITLE
     put(sheet, 1, 0, "Area")
     put(sheet, 1, 1, area)
     keys = (column.key(area, when) for when in years for column in form.columns)
@@ -113,7 +122,7 @@ def _add_form(
     put_headings(sheet, _TOP, headings + [(PREFILLED[0], 17)] * has_stand_ins)
     sheet.row_dimensions[_TOP + 1].height = 80
     for row, when in enumerate(years, _TOP + 1):
-        put(sheet, row, 0, when or ALL_YEARS).font = Font(bold=True)
+        put(sheet, row, 0, when or ALL_YEARS).font = font(bold=True)
         bases = set()
         for index, column in enumerate(form.columns, 1):
             known = shown.get(column.key(area, when))
@@ -130,7 +139,7 @@ def _add_form(
                 remark(cell, _about(known, column))
                 bases.add(known.basis)
         if marks := [basis for basis in STAND_INS if basis in bases]:
-            put(sheet, row, len(headings), ", ".join(marks)).font = Font(italic=True)
+            put(sheet, row, len(headings), ", ".join(marks)).font = font(italic=True)
     for index, column in enumerate(form.columns, 1):
         rule = _validation(column, catalogue.variables[column.variable])
         rule.add(f"{address(_TOP + 1, index)}:{address(_TOP + len(years) + 10, index)}")
@@ -148,7 +157,7 @@ def _about(known: Prefill, column: Column) -> str:
 
 def _add_definitions(book: Workbook, forms: list[_Form], catalogue: Catalogue) -> None:
     sheet = book.create_sheet("Definitions")
-    put(sheet, 0, 0, prefill.DEFINITIONS).font = Font(bold=True, size=13)
+    put(sheet, 0, 0, prefill.DEFINITIONS).font = TITLE
     for row, advice in enumerate(_GUIDE, 1):
         put(sheet, row, 0, advice)
     top = len(_GUIDE) + 2

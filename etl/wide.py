@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from salmondb.etl import checks, numbers
+from salmondb.etl import checks, limits, numbers
 from salmondb.etl.context import Harvest
 from salmondb.etl.corrections import Correction, Parsed
 from salmondb.etl.grid import Cell, Fault, address, text_of
@@ -75,11 +75,15 @@ def _label(table: Table, role: Role, cell: Cell) -> Any:
 def _data_rows(table: Table) -> dict[int, Labels | None]:
     """The labels of each row of data; None where they are faulty."""
     roles: dict[Role, int] = {r: i for r, i in table.header.roles.items() if r != "prefilled"}
+    cells = table.sheet.rows
+    used = [row for row in range(table.top + 1, table.end) if any(c != "" for c in cells[row])]
+    limits.enforce(len(used), limits.WIDE_ROWS, "rows in a table of this kind")
+    limits.enforce(len(used) * len(table.header.columns), limits.WIDE_CELLS, "numbers in a table")
     rows: dict[int, Labels | None] = {}
-    for row in range(table.top + 1, table.end):
+    for row in used:
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
         faults = {role: label for role, label in labels.items() if isinstance(label, Fault)}
-        filled = {i for i, cell in enumerate(table.sheet.rows[row]) if text_of(cell)}
+        filled = {i for i, cell in enumerate(cells[row]) if text_of(cell)}
         if not filled or (faults and passes_over(table, row)):
             continue
         waiting = filled <= set(roles.values()) and all(

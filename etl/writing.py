@@ -4,6 +4,7 @@ import io
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
@@ -16,6 +17,10 @@ from salmondb.etl.grid import letters
 
 _LONGEST_TEXT = 32_000  # Excel's limit on a cell is a little more
 _NOT_XML = {0xFFFE: "?", 0xFFFF: "?", **dict.fromkeys(range(0xD800, 0xE000), "?")}
+
+
+font = partial(Font, name="Calibri", size=11)
+TITLE = font(bold=True, size=13)
 
 
 def colour(rgb: str) -> PatternFill:
@@ -49,7 +54,7 @@ def put_headings(sheet: Worksheet, row: int, headings: Sequence[tuple[str, int]]
     """A row of headings, each with the width of its column, that stays in view."""
     for column, (text, width) in enumerate(headings):
         cell = put(sheet, row, column, text)
-        cell.font, cell.fill = Font(bold=True, color="FFFFFFFF"), colour("1F4E5F")
+        cell.font, cell.fill = font(bold=True, color="FFFFFFFF"), colour("1F4E5F")
         cell.alignment = Alignment(wrap_text=True, vertical="top")
         sheet.column_dimensions[letters(column)].width = width
     sheet.freeze_panes = f"B{row + 2}"

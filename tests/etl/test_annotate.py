@@ -53,3 +53,13 @@ def test_each_faulty_file_of_a_zip_gets_a_sheet(tmp_path):
 
 def test_an_unreadable_file_gives_just_the_findings(tmp_path):
     assert annotated(read([tmp_path / "absent.csv"])).sheetnames == ["Findings"]
+
+
+def test_a_copy_that_is_checked_again_loses_its_old_marks(tmp_path):
+    book = annotated(reading(tmp_path, workbook(table(B3="<5", C4="many"))))
+    book["Sheet"]["B3"] = 950
+    again = annotated(reading(tmp_path, book))
+    assert again.sheetnames == ["Sheet", "Findings"]
+    assert [(name, text.count("Error")) for name, text in marked(again["Sheet"]).items()] == [
+        ("C4", 1)
+    ]

@@ -47,6 +47,9 @@ def test_zips_nest_only_so_deep(tmp_path):
         ("ROWS", 4),
         ("COLUMNS", 4),
         ("CELLS", 16),
+        ("TABLES", 1),
+        ("WIDE_ROWS", 3),
+        ("WIDE_CELLS", 9),
     ],
 )
 def test_a_limit_refuses_just_past_itself(tmp_path, monkeypatch, limit, amount):
