@@ -1,6 +1,5 @@
 """A contract's cells, from its SQL macro, as complete labelled arrays."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,12 +74,14 @@ def read_cells(
     years: Years | None,
     options: Mapping[str, str],
     columns: str = "* exclude (formula, sources)",
+    where: str = "true",
 ) -> pl.DataFrame:
     arguments: dict[str, Any] = {"ref": point.ref, **options}
     if years:
         arguments |= {"first_year": years[0], "last_year": years[1]}
     call = ", ".join(f"{name} := ?" for name in arguments)
-    return frame(con, f"select {columns} from {contract.name}.cells({call})", *arguments.values())
+    query = f"select {columns} from {contract.name}.cells({call}) where {where}"
+    return frame(con, query, *arguments.values())
 
 
 def assemble(
@@ -107,13 +108,13 @@ def assemble(
         cells = read_cells(con, contract, point, span, options)
     _require_years(contract, span)
 
-    complete, holes = _arrange(contract, cells, span)
+    complete, holes = _arrange(_grid(contract, span, cells.schema), cells)
     optional = {array.name for array in contract.arrays if array.optional}
     if required := {name: hole for name, hole in holes.items() if name not in optional}:
-        scope = f"for {span[0]}-{span[1]}" if years else "in any year; here are the latest year's"
+        scope = f"for {span[0]}-{span[1]}" if years else "in any span of years"
         raise SalmonError(
-            f"{contract.name} is not complete {scope}: {sum(map(len, required.values()))} cells"
-            f" are missing. {_cause(required)}{_hint(run)}",
+            f"{contract.name} is not complete {scope}. Cells missing:"
+            f" {sum(map(len, required.values()))}. {_cause(required)}{_hint(run)}",
             [
                 f
                 for name, hole in required.items()
@@ -181,30 +182,40 @@ def _require_years(contract: Contract, span: Years) -> None:
             )
 
 
-def _arrange(
-    contract: Contract, cells: pl.DataFrame, span: Years
-) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
-    """Each array's cells in the declared order, or else the labels of its holes."""
-    by_name = cells.partition_by("name", as_dict=True)
-    grids: dict[tuple[str, ...], pl.DataFrame] = {}
-    complete, holes = {}, {}
+def _grid(contract: Contract, span: Years, schema: pl.Schema) -> pl.DataFrame:
+    """The name and labels of every cell, in the declared order."""
+    labels: dict[str, list[Any]] = {column: [None] for column in ("name", *LABELS)}
+    picks: dict[str, list[NDArray[np.intp]]] = {column: [] for column in labels}
     for array in contract.arrays:
-        if array.dimensions not in grids:
-            axes = contract.axes(array)
-            labels = list(itertools.product(*(axis.labels(*span) for axis in axes)))
-            columns = dict(zip((a.column for a in axes), zip(*labels, strict=True), strict=True))
-            grids[array.dimensions] = pl.DataFrame(
-                {name: columns.get(name, [None] * len(labels)) for name in LABELS},
-                schema={name: cells.schema[name] for name in LABELS},
-            )
-        grid, found = grids[array.dimensions], by_name.get((array.name,), cells.clear())
-        placed = grid.join(found, on=LABELS, how="left", nulls_equal=True, maintain_order="left")
-        absent = placed.filter(~pl.col("value").is_finite().fill_null(False))
-        if absent.is_empty():
-            complete[array.name] = placed
-        else:
-            holes[array.name] = absent.select(LABELS)
-    return complete, holes
+        axes: dict[str, Sequence[Any]] = {"name": [array.name]}
+        axes |= {axis.column: axis.labels(*span) for axis in contract.axes(array)}
+        places = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
+        for column, known in labels.items():
+            if column in axes:
+                picks[column].append(len(known) + places[list(axes).index(column)])
+                known.extend(axes[column])
+            else:
+                picks[column].append(np.zeros_like(places[0]))
+    return pl.DataFrame(
+        [
+            pl.Series(column, known, schema[column]).gather(np.concatenate(picks[column]))
+            for column, known in labels.items()
+        ]
+    )
+
+
+def _arrange(
+    grid: pl.DataFrame, cells: pl.DataFrame
+) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
+    """Each array's cells in the grid's order, or else the labels of its holes."""
+    placed = grid.join(cells, on=grid.columns, how="left", nulls_equal=True, maintain_order="left")
+    absent = placed.filter(~pl.col("value").is_finite().fill_null(False))
+    holes = {name: part.select(LABELS) for name, part in _by_name(absent).items()}
+    return {name: part for name, part in _by_name(placed).items() if name not in holes}, holes
+
+
+def _by_name(cells: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    return {name: part for (name,), part in cells.partition_by("name", as_dict=True).items()}
 
 
 def _where(hole: pl.DataFrame) -> str:
@@ -233,10 +244,9 @@ def _hole_findings(check: Check, name: str, hole: pl.DataFrame) -> list[Finding]
 def _limits(con: Connection, arrays: Arrays) -> Finding:
     contract, (first, last) = arrays.contract, arrays.years
     wider = first - 1, last + 1
-    cells = read_cells(
-        con, contract, arrays.point, wider, arrays.options, f"name, {', '.join(LABELS)}, value"
-    )
-    _, holes = _arrange(contract, cells, wider)
+    columns, outside = f"name, {', '.join(LABELS)}, value", f"year not between {first} and {last}"
+    cells = read_cells(con, contract, arrays.point, wider, arrays.options, columns, outside)
+    _, holes = _arrange(_grid(contract, wider, cells.schema).filter(pl.sql_expr(outside)), cells)
     optional = {array.name for array in contract.arrays if array.optional}
     sentences = [f"The widest complete span is {first}-{last}."]
     for side, beyond in (("Before", pl.col("year") == first - 1), ("After", pl.col("year") > last)):

@@ -2,10 +2,9 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
-
-import polars as pl
 
 from salmondb.schemas.keys import BASES, STAND_INS
 from salmondb.warehouse.arrays import Arrays
@@ -14,11 +13,14 @@ from salmondb.warehouse.hashes import sha256
 
 def describe(arrays: Arrays) -> dict[str, Any]:
     contract, point, run, cells = arrays.contract, arrays.point, arrays.run, arrays.cells
-    if not any((array["source"] == "reconstructed").any() for array in cells.values()):
+    bases, sources = (
+        {n: array[c].to_list() for n, array in cells.items()} for c in ("basis", "source")
+    )
+    if not any("reconstructed" in labels for labels in sources.values()):
         run = None
     marked = {
-        name: {basis: found for basis in BASES[1:] if (found := _indexes(array["basis"] == basis))}
-        for name, array in cells.items()
+        name: {basis: _indexes(labels, basis) for basis in BASES[1:] if basis in labels}
+        for name, labels in bases.items()
     }
     return {
         "contract": contract.name,
@@ -48,22 +50,23 @@ def describe(arrays: Arrays) -> dict[str, Any]:
                 "list": array.list,
                 "dimensions": list(array.dimensions),
                 "shape": [len(labels) for labels in arrays.labels(array).values()],
-                "sources": dict(sorted(cells[array.name]["source"].value_counts().iter_rows())),
+                "sources": dict(sorted(Counter(sources[array.name]).items())),
             }
             for array in arrays.specs
         },
         # Cells are listed by their row-major position, counted from zero.
-        "stand_ins": {name: bases for name, bases in marked.items() if bases},
+        "stand_ins": {name: found for name, found in marked.items() if found},
         "submitted": {
-            name: found
-            for name, array in cells.items()
-            if (found := _indexes(array["source"] == "submitted"))
+            name: _indexes(labels, "submitted")
+            for name, labels in sources.items()
+            if "submitted" in labels
         },
     }
 
 
-def _indexes(chosen: pl.Series) -> list[int] | str:
-    return "all" if chosen.all() else chosen.arg_true().to_list()
+def _indexes(labels: list[str], wanted: str) -> list[int] | str:
+    found = [index for index, label in enumerate(labels) if label == wanted]
+    return "all" if len(found) == len(labels) else found
 
 
 def manifest_bytes(description: dict[str, Any], format: str, files: Mapping[str, bytes]) -> bytes:

@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from salmondb.model.reconstruction.engine import Draws, MissingError, Run, formula
-from salmondb.model.reconstruction.neac import FIRST_YEAR
 from salmondb.schemas.areas import NAC_UNITS, NEAC_STOCKS, NEAC_UNITS, STOCK_UNITS, units_of
 from salmondb.schemas.keys import Key
 from salmondb.schemas.variables import LATEST_YEAR, SEA_AGES, SIZES, SMOLT_AGES
 
+FIRST_YEAR = 1971
 LAGGED_YEARS = range(1978, LATEST_YEAR + 1)
 SPAWNING_TO_PFA = 2  # years besides the smolt age
 FEWEST_YEARS_FOR_A_LIMIT = 10

@@ -11,7 +11,6 @@ from salmondb.schemas.areas import NEAC_UNITS, units_of
 from salmondb.schemas.keys import Key
 from salmondb.schemas.variables import FILLED_CATCHES, SEA_AGES
 
-FIRST_YEAR = 1971
 IRISH_ROD_RATE_FROM = 2007
 NORTHERN_IRISH_ROD_RATE_FROM = 2002
 PECHORA_RETURNS_FROM = 1989
@@ -162,8 +161,9 @@ def delayed_catch(run: Run, unit: str, age: str, year: int) -> Draws:
 @formula("spawners", ["RU_KW"], SEA_AGES)
 def delayed_spawners(run: Run, unit: str, age: str, year: int) -> Draws:
     """(1 - d) E + last year's d E - delayed catch, at least zero, where E = returns - homewater
-    catch and d is the delayed share. 1971 stands in for 1970."""
-    before = max(year - 1, FIRST_YEAR)
+    catch and d is the delayed share. A series' first year stands in for the one before."""
+    earlier = (Key("declared_catch", unit, age, y) for y in range(run.years.start, year))
+    before = year - 1 if any(key in run.inputs for key in earlier) else year
     now = 1 - run.value("delayed_spawner_share", unit, year=year)
     late = run.value("delayed_spawner_share", unit, year=before)
     alive = now * _escapement(run, unit, age, year) + late * _escapement(run, unit, age, before)

@@ -47,7 +47,7 @@ def test_a_refusal_is_one_json_object_and_exit_status_1(empty):
 @pytest.mark.parametrize(
     ("arguments", "status", "cause"),
     [
-        (["export", "lmc", "--out", "x"], 2, "Did you mean 'lcm'"),
+        (["export", "lmc", "--out", "x"], 2, "Choose from lcm"),
         (["export", "lcm", "--out", "x", "--years", "2014:1983"], 2, "span of years"),
         (["export", "nac-pfa", "--out", "x", "--format", "salmoglob"], 2, "no format"),
         (["export", "lcm", "--out", "x"], 1, "no values yet"),

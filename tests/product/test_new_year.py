@@ -53,8 +53,8 @@ def test_a_whole_new_year(example, tmp_path):
     # Its real data replaces the fill, and the widening goes.
     example.load(late)
     example.reconstruct(draws=500)
-    real = example.arrays("lcm")
-    assert real.log_N6_sd.loc[2015, "FI"] == pytest.approx(real.log_N6_sd.loc[2014, "FI"], rel=0.1)
+    before, now = example.arrays("lcm").log_N6_sd.loc[2014:, "FI"].values
+    assert now == pytest.approx(before, rel=0.1)
     left = example.sql("select variable from observations where area = 'FI' and basis = 'imputed'")
     assert left.is_empty()
     for model in ("nac-pfa", "neac-pfa"):

@@ -1,5 +1,6 @@
 """The command line. Each command calls the API method of its name, and prints the result."""
 
+import gc
 import io
 import sys
 
@@ -17,4 +18,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # the console may not be UTF-8
-    app(prog_name="salmondb")
+    # Imports make many objects and little garbage: collect seldom, and not at all on the way out.
+    gc.set_threshold(100_000, 20, 20)
+    try:
+        app(prog_name="salmondb")
+    finally:
+        gc.freeze()

@@ -94,8 +94,10 @@ def test_white_sea_fish_spawn_partly_a_year_late():
     run = run_of(
         form("RU_KW", 1971, declared_catch=800, delayed_spawner_catch=80),  # 1000 escape
         form("RU_KW", 1972, declared_catch=1600, delayed_spawner_catch=160),  # 2000 escape
+        form("RU_KW", 1974, declared_catch=1600, delayed_spawner_catch=160),
         given("RU_KW", None, delayed_spawner_share=0.9),
     )
+    assert not run.exists("spawners", "RU_KW", "1SW", 1974)  # nothing stands in for a gap
     assert mean(run, "spawners", "RU_KW", "1SW", 1971) == approx(1000 - 100)
     assert mean(run, "spawners", "RU_KW", "1SW", 1972) == approx(200 + 900 - 200)
 
