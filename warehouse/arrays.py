@@ -158,7 +158,7 @@ def _stale_message(point: Point, run: StoredRun | None) -> str:
         )
     return (
         f"{made}, and their inputs had changed by revision {point.revision}."
-        " Run 'salmondb reconstruct'."
+        " Run 'salmondb reconstruct', which gives the latest revision new ones."
     )
 
 

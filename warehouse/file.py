@@ -73,6 +73,11 @@ def rehearsing(path: Path) -> Iterator[Connection]:
             yield con
 
 
+def is_duckdb(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+
+
 @contextmanager
 def _attached(path: Path, options: str) -> Iterator[Connection]:
     # Attached under a fixed name, so that the file's own name never matters.
@@ -87,9 +92,8 @@ def _attached(path: Path, options: str) -> Iterator[Connection]:
 def _opened(path: Path) -> Iterator[tuple[Connection, int]]:
     _require(path)
     with _explained(path):
-        with path.open("rb") as file:
-            if file.read(12)[8:] != b"DUCK":
-                raise SalmonError(f"{path} is not a salmondb warehouse, or its start is damaged.")
+        if not is_duckdb(path):
+            raise SalmonError(f"{path} is not a salmondb warehouse, or its start is damaged.")
         with _attached(path.resolve(), "read_only") as con:
             version = schema.format_of(con)
             if version == 0:
@@ -174,7 +178,8 @@ def _locked(path: Path) -> Iterator[None]:
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
         # The system frees the lock when its holder dies, so the file never needs removing.
-        with FileLock(path.with_name(f"{path.name}.lock"), timeout=LOCK_WAIT):
+        # It holds nothing, and every steward must be able to take it.
+        with FileLock(path.with_name(f"{path.name}.lock"), timeout=LOCK_WAIT, mode=0o666):
             yield
     except Timeout:
         raise SalmonError(

@@ -71,7 +71,9 @@ def _indexes(labels: list[str], wanted: str) -> list[int] | str:
 
 def manifest_bytes(description: dict[str, Any], format: str, files: Mapping[str, bytes]) -> bytes:
     hashed = {name: sha256(content) for name, content in sorted(files.items())}
-    text = json.dumps({"format": format, **description, "files": hashed}, indent=2)
+    text = json.dumps(
+        {"kind": "salmondb export", "format": format, **description, "files": hashed}, indent=2
+    )
     # A list of plain values takes one line.
     flat = re.sub(r"\[\n((?: +[^\n{\[]+\n)+) *\]", lambda m: f"[{_one_line(m[1])}]", text)
     return f"{flat}\n".encode()

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from salmondb.model.reconstruction import totals
+from salmondb.model.reconstruction.eggs import FIRST_YEAR
 from salmondb.model.reconstruction.engine import Cell, Input, Run, formula
 from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
 from salmondb.schemas.findings import Check, Finding
@@ -38,6 +39,7 @@ def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int) -> Run:
 def shortcomings(run: Run) -> list[Finding]:
     """What a steward should know about a finished run."""
     submitted = {(reporter_of(key.area), key.year) for key in run.inputs}
+    submitted -= {(area, FIRST_YEAR - 1) for area in AREAS}  # the forms' row of placeholders
     absent, impossible, zeros = defaultdict(set), defaultdict(set), defaultdict(set)
     for cell, cause in run.failures.items():
         if cause == cell:
@@ -47,15 +49,17 @@ def shortcomings(run: Run) -> list[Finding]:
     for key in run.taken_as_zero:
         if Cell("returns", key.area, key.age, key.year) not in run.failures:
             zeros[key.area].add(key.year)
+    lacking = defaultdict(list)
+    for key, years in absent.items():
+        name = f"{key.variable} ({key.category})" if key.category else key.variable
+        lacking[key.area, _during(years)].append(name)
     findings = [
         INPUT_MISSING.finding(
-            f"{AREAS[key.area].name} has other data but no {key.variable}"
-            f"{f' ({key.category})' if key.category else ''}{_during(years)}, so the"
-            " estimates that need it were left out. Load it, then reconstruct.",
-            variable=key.variable,
-            area=key.area,
+            f"{AREAS[area].name} has other data but no {' or '.join(names)}{during}, so some"
+            " estimates were left out. Load what is missing, then reconstruct.",
+            area=area,
         )
-        for key, years in absent.items()
+        for (area, during), names in lacking.items()
     ]
     findings += [
         IMPOSSIBLE.finding(

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from salmondb.schemas.findings import SalmonError
+from salmondb.warehouse.file import is_duckdb
 
 MANIFEST = "manifest.json"
 
@@ -21,10 +22,10 @@ def write_folder(out: Path, files: Mapping[str, bytes | str], last: str = MANIFE
     """The file named `last` marks the folder as finished: it goes first, and comes back last."""
     staged: dict[Path, Path] = {}
     with _explained(out):
+        outdated = _outdated(out / last, files[last]) if last in files else []
         try:
             for name in sorted(files, key=lambda name: name == last):
                 staged[out / name] = _stage(out / name, files[name])
-            outdated = _listed(out / last) if last in files else []
             for path in outdated:
                 path.unlink(missing_ok=True)
             for path, partial in staged.items():
@@ -35,19 +36,26 @@ def write_folder(out: Path, files: Mapping[str, bytes | str], last: str = MANIFE
     return list(staged)
 
 
-def _listed(manifest: Path) -> list[Path]:
-    """An earlier manifest and the files beside it that it lists."""
+def _outdated(manifest: Path, successor: bytes | str) -> list[Path]:
+    """An earlier manifest and the files that it lists. Output replaces only its own kind."""
+    if not manifest.exists():
+        return []
     try:
-        names = set(json.loads(manifest.read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        names = set()
-    return [manifest, *(path for path in manifest.parent.iterdir() if path.name in names)]
+        earlier, later = json.loads(manifest.read_bytes()), json.loads(successor)
+        if earlier.get("kind") == later.get("kind"):
+            names = set(earlier["files"])
+            return [manifest, *(path for path in manifest.parent.iterdir() if path.name in names)]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        pass
+    raise SalmonError(f"{manifest.parent} holds output of another kind. Choose another --out.")
 
 
 def _stage(path: Path, content: bytes | str) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.is_dir():
         raise SalmonError(f"{path} is a folder. Give the name of a file to write.")
+    if path.is_file() and is_duckdb(path):
+        raise SalmonError(f"{path} is a database, and was left untouched. Give another name.")
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as file:

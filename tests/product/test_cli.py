@@ -67,6 +67,17 @@ def test_a_mistake_is_named(empty, tmp_path, monkeypatch, arguments, status, cau
     assert cause in cli(*arguments, "--db", empty.path, status=status).stderr
 
 
+def test_output_never_replaces_a_warehouse_or_output_of_another_kind(example, tmp_path):
+    before = example.path.read_bytes()
+    refusal = cli("check", FINLAND, "--annotate", example.path, "--db", example.path, status=1)
+    assert "is a database" in refusal.stderr
+    assert example.path.read_bytes() == before
+    archive = example.archive(tmp_path / "out", at=1)
+    refusal = cli("export", "nac-pfa", "--out", tmp_path / "out", "--db", example.path, status=1)
+    assert "another kind" in refusal.stderr
+    assert sorted((tmp_path / "out").iterdir()) == sorted(archive)
+
+
 def test_the_environment_names_the_default_warehouse(demo, monkeypatch):
     monkeypatch.setenv("SALMONDB_DB", str(demo.path))
     assert len(cli_json("log")["revisions"]) == 6
