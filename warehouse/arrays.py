@@ -42,7 +42,7 @@ class Arrays:
     years: Years
     options: dict[str, str]
     cells: dict[str, pl.DataFrame]  # each complete array's cells, in row-major order
-    partial: dict[str, pl.DataFrame]  # optional arrays with holes
+    partial: dict[str, pl.DataFrame]  # optional arrays with holes, as rows of nulls
     findings: list[Finding] = field(default_factory=list)
 
     @property
@@ -108,7 +108,7 @@ def assemble(
         cells = read_cells(con, contract, point, span, options)
     _require_years(contract, span)
 
-    complete, holes = _arrange(_grid(contract, span, cells.schema), cells)
+    placed, holes = _arrange(_grid(contract, span, cells.schema), cells)
     optional = {array.name for array in contract.arrays if array.optional}
     if required := {name: hole for name, hole in holes.items() if name not in optional}:
         scope = f"for {span[0]}-{span[1]}" if years else "in any span of years"
@@ -121,7 +121,8 @@ def assemble(
                 for f in _hole_findings(CELL_MISSING, name, hole)
             ],
         )
-    partial = {name: part for name in holes if len(part := cells.filter(pl.col("name") == name))}
+    complete = {name: part for name, part in placed.items() if name not in holes}
+    partial = {name: placed[name] for name in holes if len(holes[name]) < len(placed[name])}
     arrays = Arrays(contract, point, run, span, options, complete, partial)
     if mixed := _mixed_shares(arrays):
         raise SalmonError(f"Some shares of {contract.name} do not sum to one.", mixed)
@@ -207,11 +208,11 @@ def _grid(contract: Contract, span: Years, schema: pl.Schema) -> pl.DataFrame:
 def _arrange(
     grid: pl.DataFrame, cells: pl.DataFrame
 ) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
-    """Each array's cells in the grid's order, or else the labels of its holes."""
+    """Each array's cells in the grid's order, and the labels of any holes."""
     placed = grid.join(cells, on=grid.columns, how="left", nulls_equal=True, maintain_order="left")
     absent = placed.filter(~pl.col("value").is_finite().fill_null(False))
     holes = {name: part.select(LABELS) for name, part in _by_name(absent).items()}
-    return {name: part for name, part in _by_name(placed).items() if name not in holes}, holes
+    return _by_name(placed), holes
 
 
 def _by_name(cells: pl.DataFrame) -> dict[str, pl.DataFrame]:

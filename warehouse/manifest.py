@@ -50,7 +50,7 @@ def describe(arrays: Arrays) -> dict[str, Any]:
                 "list": array.list,
                 "dimensions": list(array.dimensions),
                 "shape": [len(labels) for labels in arrays.labels(array).values()],
-                "sources": dict(sorted(Counter(sources[array.name]).items())),
+                "sources": dict(sorted(Counter(filter(None, sources[array.name])).items())),
             }
             for array in arrays.specs
         },

@@ -1,6 +1,7 @@
 """Which files an export consists of."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -43,7 +44,11 @@ def files(
     if format not in formats:
         raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
     found = arrays(con, point, name, years, options)
-    written = WRITERS[format](found) if format in WRITERS else _salmoglob(con, found)
+    if format in WRITERS:
+        written = WRITERS[format](found)
+    else:  # a long table can have holes
+        found = replace(found, cells=found.cells | found.partial)
+        written = _salmoglob(con, found)
     return written | {MANIFEST: manifest_bytes(describe(found), format, written)}, found.findings
 
 
@@ -51,8 +56,8 @@ def _salmoglob(con: Connection, found: Arrays) -> dict[str, bytes]:
     from salmondb.etl.salmoglob import write
 
     cells = pl.concat(
-        part.select(pl.col("name").alias("array"), *LABELS, "value")
-        for part in (*found.cells.values(), *(part.sort(LABELS) for part in found.partial.values()))
+        part.select(pl.col("name").alias("array"), *LABELS, "value").drop_nulls("value")
+        for part in found.cells.values()
     )
     return write(cells, catalogue_at(con, found.point.ref))
 

@@ -22,6 +22,18 @@ def test_an_export_goes_through_an_empty_warehouse_unchanged(demo, empty, tmp_pa
     assert again["seed"] is None
 
 
+def test_part_of_an_optional_array_goes_out_as_salmoglob_alone_with_its_basis(
+    example, empty, tmp_path
+):
+    example.load(table(example, "cons_lim,FI,,,1e8"), basis="assumed")
+    assert "array-left-out" in checks(example.export("lcm", tmp_path / "rds"))
+    example.export("lcm", tmp_path / "long", format="salmoglob")
+    empty.load(tmp_path / "long" / "cons_lim.csv")
+    assert empty.sql("select area, value, basis from observations").rows() == [
+        ("FI", 1e8, "assumed")
+    ]
+
+
 def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp_path):
     example.load(table(example, "2000,Returns,1SW,FI,_,Mean,11.5,log_N6_mu", headings=SALMOGLOB))
     arrays = example.arrays("lcm")
