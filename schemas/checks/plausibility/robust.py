@@ -46,7 +46,7 @@ def logs(values: np.ndarray) -> np.ndarray:
     return np.log(np.where(values > 0, values, np.nan))
 
 
-def same(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def same(one: np.ndarray, other: np.ndarray | float) -> np.ndarray:
     return np.abs(one - other) <= SLACK * np.abs(other)
 
 

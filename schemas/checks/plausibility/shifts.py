@@ -38,13 +38,33 @@ def _kind(panel: Panel, shift: Shift) -> tuple[int, int]:
     return panel.table[shift.rows[0], shift.columns[-1]], shift.late
 
 
+def _years(panel: Panel, shifts: list[Shift], rows: list[int]) -> np.ndarray:
+    """The columns that have moved. Partners show the start roughly; a repeated row, exactly."""
+    starts = [shift.columns[0] for shift in shifts]
+    first, last = min(starts), max(shift.columns[-1] for shift in shifts)
+    if shifts[0].partners:
+        first = int(np.quantile(starts, 0.25, method="lower"))
+        values = panel.value[rows]
+        repeats = ((values == _moved(values, 1)) & (values > 0)).mean(axis=0)[:last]
+        if shifts[0].late > 0 and repeats.max() > 0.8:
+            first = min(np.flatnonzero(repeats > 0.8).tolist(), key=lambda at: abs(at - first))
+    return np.arange(first, last + 1)
+
+
 def _warn(review: Review, shifts: list[Shift]) -> None:
     panel = review.panel
-    for group in grouped(shifts, lambda shift: _kind(panel, shift)):
+    for found in sorted(grouped(shifts, lambda shift: _kind(panel, shift)), key=len, reverse=True):
+        # A larger shift that has been set aside may explain these.
+        group = [
+            shift
+            for shift in found
+            if np.isfinite(panel.value[[*shift.rows, *shift.partners]].sum(0)[shift.columns]).any()
+        ]
+        if not group:
+            continue
         table, late = _kind(panel, group[0])
         rows = sorted({row for shift in group for row in shift.rows})
-        columns = np.concatenate([shift.columns for shift in group])
-        years = np.arange(columns.min(), columns.max() + 1)
+        years = _years(panel, group, rows)
         spots = review.in_file_order(_first_cells(panel, rows, years))
         spot = min(spots, key=lambda spot: spot[1])
         match, doubt = "match what is stored", ""
@@ -64,12 +84,14 @@ def _warn(review: Review, shifts: list[Shift]) -> None:
         # Where much of a table has moved, so have the columns that are too dull to show it.
         in_table = np.flatnonzero(panel.table[:, spot[1]] == table).tolist()
         whole = len(rows) > 1 and len(rows) >= len(in_table) / 3
-        around = range(max(years[0] - 1, 0), min(years[-1] + 3, len(panel.years)))
+        start = min(years[0], *(shift.columns[0] for shift in group))
+        around = range(max(start - 1, 0), min(years[-1] + 3, len(panel.years)))
         panel.set_aside({*rows, *in_table} if whole else rows, around)
 
 
 def _first_cells(panel: Panel, rows: list[int], columns: np.ndarray) -> list[Spot]:
-    return [(row, columns[(panel.index[row, columns] >= 0).argmax()]) for row in rows]
+    given = panel.index[:, columns] >= 0
+    return [(row, columns[given[row].argmax()]) for row in rows if given[row].any()]
 
 
 def against_stored(review: Review) -> None:

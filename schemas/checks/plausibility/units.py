@@ -174,7 +174,7 @@ def _alone(review: Review) -> Iterator[Slip]:
             yield Slip(row, columns, 0.001, "which is more than any salmon fishery has landed")
     # Fish come whole, so three decimals are a thousands mark that was taken for a decimal one.
     counts = panel.each(lambda v: v.unit == "fish")[:, 0] & fresh
-    marked = same(panel.rounding, np.float64(0.0005)) & (panel.value < 1000)
+    marked = same(panel.rounding, 0.0005) & (panel.value < 1000)
     marked &= ~same(panel.value, panel.value.round())
     for row in np.flatnonzero(counts & (marked.sum(axis=1) > known.sum(axis=1) / 2)).tolist():
         yield Slip(row, np.flatnonzero(marked[row]), 1000, "which is no whole number of fish")

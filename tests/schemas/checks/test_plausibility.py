@@ -312,7 +312,7 @@ def test_a_table_is_a_year_late_against_another_on_a_first_load(check, table):
     late = {name: columns[name][:8] + columns[name][7:-1] for name in (FEW, MANY)}
     found = check({LOW: columns[LOW], HIGH: columns[HIGH]}, table(late, file="b.csv"))
     assert [(f.check, f.file) for f in found] == [("shifted-series", "b.csv")]
-    assert found[0].year in (2007, 2008, 2009)
+    assert found[0].year == 2008
 
 
 # The stored past
