@@ -24,7 +24,8 @@ def notices(caveats: Caveats, *conclusions: tuple[str, str]) -> list[Notice]:
         Notice("bad" if title == "Not converged" else "warning", title, text)
         for title, text in caveats.titled()
     ]
-    return warnings + [Notice("info", *conclusion) for conclusion in conclusions]
+    notes = [Notice("info", "Notes", items=caveats.notes)] if caveats.notes else []
+    return warnings + [Notice("info", *conclusion) for conclusion in conclusions] + notes
 
 
 def diagnostics(fit: Fit) -> str:

@@ -43,7 +43,7 @@ class Caveats:
             self.add(basis, name)
 
     def titled(self) -> list[tuple[str, str]]:
-        """The gravest first."""
+        """The warnings, the gravest first."""
         kinds = (
             ("Not converged", "Do not rely on the figures from {}.", self.unconverged),
             (
@@ -54,15 +54,15 @@ class Caveats:
             ("Rests on imputed values", "These were partly filled in: {}.", self.imputed),
             (
                 "Uses derived limits",
-                "No river-specific limits cover {}, so the reconstruction estimates them.",
+                "No such limits are loaded for {}.",
                 self.derived,
             ),
         )
-        listed = [(title, text.format(", ".join(names))) for title, text, names in kinds if names]
-        return listed + [("Note", note) for note in self.notes]
+        return [(title, text.format(", ".join(names))) for title, text, names in kinds if names]
 
     def sentences(self) -> list[str]:
-        return [f"{title}. {text}" for title, text in self.titled()]
+        warnings = [f"{title}. {text}" for title, text in self.titled()]
+        return warnings + [f"Note. {note}" for note in self.notes]
 
 
 @dataclass
