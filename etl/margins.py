@@ -69,7 +69,7 @@ def check_titles(sheet: Sheet, top: int, log: Log) -> None:
             log.add(checks.STRAY_ROW, message, sheet=sheet.name, cell=address(row, 0))
 
 
-def _check_units(table: Table, row: int) -> None:
+def check_units(table: Table, row: int) -> None:
     """A row of units must agree with the headings."""
     for index, (column, *_) in table.header.columns.items():
         text = text_of(table.sheet.get(row, index))
@@ -113,7 +113,7 @@ def passes_over(table: Table, row: int) -> bool:
     if not (is_total or _is_remark(table, row, list(filled.values()))):
         return False
     _check_multiple(table.sheet, row, table.log)
-    _check_units(table, row)
+    check_units(table, row)
     heads_years = fold(_label(table, row, "year")) in map(fold, layout.roles.get("year", ()))
     if heads_years and len(filled) > 1 and row > table.top + 1:
         message = (

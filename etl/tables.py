@@ -8,7 +8,7 @@ from salmondb.etl.grid import Fault, Sheet, address, shown, text_of
 from salmondb.etl.labels import area_in_name, area_in_titles, near_miss, unit_in_titles
 from salmondb.etl.log import Log
 from salmondb.etl.long import read_long
-from salmondb.etl.margins import check_titles
+from salmondb.etl.margins import check_titles, check_units
 from salmondb.etl.table import Table, header_rows
 from salmondb.etl.wide import read_wide
 from salmondb.schemas.areas import AREAS, find_area
@@ -54,7 +54,7 @@ def _read_table(sheet: Sheet, top: int, end: int, start: int, harvest: Harvest, 
     layouts = headings.candidates(sheet.rows[top])
     header = headings.resolve(sheet.rows[top], layouts[0])
     takes_area = "area" not in header.roles and not any(c.area for c in header.layout.columns)
-    if takes_area:
+    if takes_area or header.layout.areas:
         named = _named_area(sheet, range(start, top), harvest, log)
     else:
         title = area_in_titles(sheet, range(start, top))
@@ -65,6 +65,8 @@ def _read_table(sheet: Sheet, top: int, end: int, start: int, harvest: Harvest, 
         return 0
     if not layout.columns:
         return read_long(table, area, harvest)
+    if top:
+        check_units(table, top - 1)
     if takes_area and area and layout.areas and area not in layout.areas:
         message = (
             f"These are the headings of another form ({layout.title}), which {AREAS[area].name} "
@@ -79,19 +81,19 @@ def _read_table(sheet: Sheet, top: int, end: int, start: int, harvest: Harvest, 
             "file like Annual-data-FINLAND-ALL."
         )
         log.add(checks.UNKNOWN_AREA, message, sheet=sheet.name)
-    return read_wide(table, area, harvest)
+    return read_wide(table, area if takes_area or named else None, harvest)
 
 
-def _report_unknown(sheet: Sheet, log: Log, alone: bool) -> None:
+def _report_unknown(sheet: Sheet, log: Log, must_be_read: bool) -> None:
     head = sheet.rows[:20]
     row = max(range(len(head)), key=lambda i: sum(text_of(c)[:1].isalpha() for c in head[i]))
     texts = {column: text for column, cell in enumerate(head[row]) if (text := shown(cell))}
     column = max(texts, key=lambda column: len(texts[column]), default=0)
     hint = headings.nearest_heading(texts.get(column, ""))
-    is_heading = hint and (alone or len(texts) > 2)
+    is_heading = hint and (must_be_read or len(texts) > 2)
     hint = f" One heading is '{texts[column]}'.{hint}" if is_heading else ""
     place = {"sheet": sheet.name, "cell": address(row, column)}
-    if alone:
+    if must_be_read:
         message = (
             f"No row has the headings of a known table.{hint} Put the headings in one row above "
             "the numbers, as in a template."
@@ -112,13 +114,15 @@ def _is_ours(sheet: Sheet) -> bool:
 
 def read_sheets(sheets: list[Sheet], harvest: Harvest, log: Log) -> None:
     harvest.record = prefill.read(sheets)
+    ours = any(map(_is_ours, sheets))  # a template, whose titled sheets all hold data
     sheets = [sheet for sheet in sheets if not _is_ours(sheet) and any(map(any, sheet.rows))]
     tops = [header_rows(sheet) for sheet in sheets]
     rows = 0
     for sheet, found in zip(sheets, tops, strict=True):
         if not found:
             if fold(sheet.name or "") not in _NOT_DATA:
-                _report_unknown(sheet, log, alone=not any(tops))
+                is_titled = area_in_titles(sheet, range(min(len(sheet.rows), 3))) is not None
+                _report_unknown(sheet, log, must_be_read=not any(tops) or (is_titled and ours))
             continue
         check_titles(sheet, found[0], log)
         start = 0

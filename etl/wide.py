@@ -264,13 +264,19 @@ def _common_area(series: list[_Series]) -> str:
     return next((up for up in chains[0] if all(up in chain for chain in chains)), "Atlantic")
 
 
-def _fits_form(table: Table, row: int, labels: Labels | None) -> bool:
-    layout = table.header.layout
-    area = labels and labels.get("area")
-    if not area or not layout.areas or area in layout.areas:
+def _fits_form(table: Table, row: int, labels: Labels | None, named: str | None) -> bool:
+    """Whether the area in a row's own cell uses this form, and is the one that the file names."""
+    layout, area = table.header.layout, (labels or {}).get("area")
+    if not area or not layout.areas:
         return True
-    message = f"{AREAS[area].name} does not use this form ({layout.title}). Use its own template."
-    table.report(checks.WRONG_AREA, message, row, table.header.roles["area"], area=area)
+    if area not in layout.areas:
+        problem = f"does not use this form ({layout.title}). Use its own template"
+    elif named and named not in ancestors(area):
+        problem = f"is in a table for {AREAS[named].name}. Correct the cell, the name or --area"
+    else:
+        return True
+    column = table.header.roles["area"]
+    table.report(checks.WRONG_AREA, f"{AREAS[area].name} {problem}.", row, column, area=area)
     return False
 
 
@@ -288,7 +294,7 @@ def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
     is_recorded = any((one.column.area or area) in recorded for one in series)
     entries = []
     for row, labels in rows.items():
-        usable = labels if _fits_form(table, row, labels) else None
+        usable = labels if _fits_form(table, row, labels, area) else None
         basis = harvest.options.basis if is_recorded else _row_basis(table, row, harvest)
         for one in series:
             if one.column.when in (None, (labels or {}).get("selector")):

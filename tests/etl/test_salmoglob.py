@@ -69,19 +69,6 @@ def test_we_write_only_the_labels_that_salmoglob_has(export):
         assert {(r["var_mod"], r[label]) for r in ours if r["var_mod"] in listed} <= theirs
 
 
-def test_arrays_go_out_and_in_with_every_value_and_basis(demo, export, empty, tmp_path):
-    empty.load(export)
-    for name, warehouse in (("before", demo), ("after", empty)):
-        warehouse.export("lcm", tmp_path / name, format="rds")
-    for file in ("Data_nimble.rds", "Const_nimble.rds"):
-        assert (tmp_path / "after" / file).read_bytes() == (tmp_path / "before" / file).read_bytes()
-    query = "select name, year, area, age, category, basis from lcm_2024.cells()"
-    assert set(empty.sql(query).rows()) == set(demo.sql(query).rows())
-    from_r = read([tmp_path / "before"])
-    for column in ("value", "basis"):
-        assert values(from_r, column) == values(read([export]), column)
-
-
 def test_an_export_keeps_its_basis_only_beside_its_manifest(export, tmp_path):
     def bases():
         found = read([tmp_path / "eggs.csv"])

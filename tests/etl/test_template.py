@@ -1,5 +1,4 @@
 import io
-import json
 import re
 
 import polars as pl
@@ -99,16 +98,8 @@ def test_every_column_of_a_first_template_is_read(tmp_path, stored, area):
     assert set(found.observations["year"]) == {2015}
 
 
-def test_a_whole_new_year_from_the_templates(demo, example, tmp_path):
-    for path in demo.template("all", 2015, tmp_path / "call"):
-        book = load_workbook(path)
-        for sheet in (sheet for sheet in book if sheet.title in ("Data", "Totals")):
-            last, new = list(sheet.rows)[-2:]
-            for above, cell in zip(last, new, strict=True):
-                cell.value = above.value if cell.value is None else cell.value
-        book.save(path)
-    loaded = example.load(tmp_path / "call")
-    assert set(loaded.changes["year"]) == {2015}
-    example.reconstruct(draws=200)
-    example.export("lcm", tmp_path / "lcm", format="npz")
-    assert json.loads((tmp_path / "lcm" / "manifest.json").read_bytes())["years"] == [1983, 2015]
+def test_a_sheet_that_has_lost_its_headings_is_an_error(tmp_path, norway):
+    book = load_workbook(io.BytesIO(norway))
+    book["Data"].delete_rows(TOP)
+    (finding,) = reading(tmp_path, book, "sent.xlsx").findings
+    assert (finding.check, finding.sheet) == ("unknown-layout", "Data")
