@@ -84,7 +84,7 @@ def beside(ours: pl.DataFrame, printed: pl.DataFrame, tonnes: str) -> None:
     )
     assert not both["ours"].has_nulls()
     ends = both.filter(pl.col(tonnes).is_in([0.0, max(both[tonnes])]))
-    cell = pl.format("{} / {}", *(pl.col(side).round(2) for side in ("ours", "published")))
+    cell = pl.Series([f"{a:.2f} / {b:.2f}" for a, b in ends["ours", "published"].rows()])
     print("Ours / published")
     print(ends.with_columns(cell=cell).pivot("objective", index=["year", tonnes], values="cell"))
     gap = pl.col("ours") - pl.col("published")
@@ -142,6 +142,7 @@ def main() -> None:
     asked = parser.parse_args()
     asked.out.mkdir(parents=True, exist_ok=True)
     pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=3)
+    pl.Config(tbl_formatting="MARKDOWN", tbl_hide_column_data_types=True)
     if asked.what == "speed":
         sys.exit(0 if speed(asked.db, asked.out) else 1)
     warehouse = Warehouse(asked.db)

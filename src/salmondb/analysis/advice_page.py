@@ -44,6 +44,7 @@ def _curves(rows: pl.DataFrame, tonnes: str) -> Figure:
                 line["probability"],
                 name=name,
                 dashed=age == ["1SW"],
+                markers=len(line) == 1,
                 colour="black" if few and line["area"][0] == ALL else None,
             )
             for (name, *age), line in panel.group_by(line_by, maintain_order=True)
