@@ -4,6 +4,7 @@ import io
 from itertools import pairwise
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from salmondb.etl import checks
 from salmondb.etl.grid import Cell, Fault, Sheet
@@ -45,9 +46,24 @@ def _stored(book: xlrd.Book, source: xlrd.sheet.Sheet, row: int, column: int) ->
     return value if isinstance(value, str) else float(value)
 
 
+def _check_chains(data: bytes) -> None:
+    """xlrd follows a small stream's sectors for ever, if damage has linked them in a circle."""
+    container = CompDoc(data, logfile=io.StringIO())
+    for entry in container.dirlist:
+        is_small = entry.tot_size < container.min_size_std_stream
+        if is_small and entry.name.casefold() in ("workbook", "book"):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a stream has no end")
+                seen.add(sector)
+                sector = container.SSAT[sector]
+
+
 def read_xls(data: bytes) -> list[Sheet]:
     if _ENCRYPTED in data:
         raise Refusal(_LOCKED)
+    _check_chains(data)
     try:
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()

@@ -1,5 +1,6 @@
 """What a cell's format, formula and visibility mean, in xlsx and as LibreOffice saves it."""
 
+import struct
 from datetime import date
 
 import pytest
@@ -116,3 +117,11 @@ def test_each_sheet_may_be_a_unit_of_its_own(tmp_path):
 def test_a_file_is_known_by_its_content_not_its_extension(tmp_path):
     assert values(reading(tmp_path, workbook(table()), f"{FINLAND}.csv")) == CLEAN
     assert values(reading(tmp_path, table(), f"{FINLAND}.xls")) == CLEAN
+
+
+def test_an_xls_whose_sectors_run_in_a_circle_is_refused(tmp_path):
+    (path,) = resaved([save(tmp_path, workbook(table()))], tmp_path / "xls", "xls")
+    content, links = path.read_bytes(), struct.pack("<4i", 1, 2, 3, 4)
+    assert links in content
+    path.write_bytes(content.replace(links, struct.pack("<4i", 1, 2, 3, 0)))
+    assert faults(read([path])) == [("unreadable-file", None)]
