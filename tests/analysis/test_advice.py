@@ -137,6 +137,13 @@ def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
     assert usa(at=latest) == 1
 
 
+def test_stale_limits_are_refused(advise, example, load_rows):
+    load_rows(("eggs_per_female", "FR", "MSW", None, None, 7001))
+    latest = example.sql("select max(revision) from revisions").item()
+    with pytest.raises(SalmonError, match=r"stale\. Run 'salmondb reconstruct'"):
+        advise("faroes", example, at=latest)
+
+
 def test_fits_that_do_not_answer_the_question_are_refused(demo, empty, pfa_fits, advise, tmp_path):
     nac, neac = pfa_fits.values()
     with pytest.raises(SalmonError, match=r"has not converged.*--allow-unconverged"):
