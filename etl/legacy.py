@@ -51,8 +51,10 @@ def _text(number: float | None) -> str:
 def annual_data(observations: pl.DataFrame) -> dict[str, bytes]:
     """An Annual-data file, tab-delimited and headed as printed, for each area that has data."""
     values, files = _values(observations), {}
+    # Greenland's 1970 is only a row of placeholders in the NAC tables.
+    rowed = {key: v for key, v in values.items() if v is not None or key.year != FIRST_YEAR}
     for area, form in FORM_OF.items():
-        if years := _years(values, form.columns, area):
+        if years := _years(rowed, form.columns, area):
             rows = [[YEAR[0], *(column.heading for column in form.columns)]]
             rows += [
                 [str(year), *map(_text, _row(form, area, year, values))]

@@ -27,7 +27,8 @@ def _spans(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     excused = pl.col("missing").is_in(["not_collected", "not_applicable"])
     inputs = [v.name for v in catalogue.variables.values() if v.reconstruction]
     return (
-        state.group_by(SERIES, maintain_order=True)
+        state.filter(~pl.col("variable").str.starts_with("fill_"))
+        .group_by(SERIES, maintain_order=True)
         .agg(
             first=_YEAR.filter(has_value).min(),
             last=_YEAR.filter(has_value).max(),
