@@ -23,7 +23,7 @@ GATES = {
     "schemas": "Values (`check`, `load`, `audit`, `release`)",
     "model": "The run reconstruction (`reconstruct`)",
     "warehouse": "Merging, history and arrays (`load`, `revert`, `export`, `verify`)",
-    "src": "Fits and advice",
+    "src": "Filled years (`load`, `audit`)",
 }
 
 

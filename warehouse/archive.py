@@ -16,12 +16,16 @@ from salmondb.warehouse.queries import Connection, Point, frame, insert, view_at
 
 KIND = "salmondb archive"
 
-_RELEASES = "(select name from store.releases where revision <= $1)"
-_RUNS = "(select run from store.runs where revision <= $1)"
+# $1 is the revision and $2 its run. Later runs of that revision stay out, with their releases.
+_UP_TO_RUN = "revision <= $1 and coalesce(run, 0) <= $2"
+_RELEASES = f"(select name from store.releases where {_UP_TO_RUN})"
 _HISTORY = {
     **dict.fromkeys(("revisions", *schema.REVISION_TABLES), "revision <= $1"),
     "originals": "sha256 in (select sha256 from store.submissions where revision <= $1)",
-    "estimates": f"run in {_RUNS}",
+    "runs": _UP_TO_RUN,
+    "estimates": "run <= $2",
+    "releases": _UP_TO_RUN,
+    "findings": f"revision <= $1 and (release is null or release in {_RELEASES})",
     "release_arrays": f"release in {_RELEASES}",
 }
 _PLAIN = ("observations", "estimates", "areas", "variables", "revisions")
@@ -32,8 +36,10 @@ def archive(con: Connection, point: Point) -> dict[str, bytes]:
     files = {}
     for table, condition in _HISTORY.items():
         buffer = io.BytesIO()
-        query = f"select * from store.{table} where {condition} order by all"
-        frame(con, query, point.revision).write_parquet(buffer)
+        condition = condition.replace("$1", str(point.revision)).replace("$2", str(point.run or 0))
+        frame(con, f"select * from store.{table} where {condition} order by all").write_parquet(
+            buffer
+        )
         files[f"history-{table}.parquet"] = buffer.getvalue()
     view_at(con, point)
     for view in _PLAIN:

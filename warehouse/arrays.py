@@ -21,6 +21,7 @@ SHARES_MIXED = Check(
     "shares-mixed", "error", "An array's shares do not sum to one once its sources are combined")
 SPAN_LIMITED = Check("span-limited", "warning", "Missing cells limit the years exported by default")
 ARRAY_LEFT_OUT = Check("array-left-out", "warning", "An optional array is incomplete")
+OPTION_UNUSED = Check("option-unused", "warning", "An option cannot change submitted cells")
 HIDES_NEWER = Check(
     "hides-newer", "warning", "A submitted cell hides a reconstructed one with newer inputs")
 # fmt: on
@@ -137,6 +138,16 @@ def assemble(
         for name in partial
     )
     arrays.findings.extend(hidden(cells))
+    if (submitted := cells.filter(source="submitted")["name"].unique().sort()).len():
+        arrays.findings.extend(
+            OPTION_UNUSED.finding(
+                f"--{option.replace('_', '-')} {choice} applies to reconstructed cells only."
+                f" Submitted cells are used as they are, in {len(submitted)} of the arrays: the"
+                " manifest lists them. Ask their providers what they stand for."
+            )
+            for option, choice in (given or {}).items()
+            if choice
+        )
     return arrays
 
 
@@ -230,7 +241,8 @@ def _cause(holes: Mapping[str, pl.DataFrame]) -> str:
     rest = list(holes)[1:]
     named = ", ".join(rest) if len(rest) < 4 else f"{len(rest)} other arrays"
     others = f", and there are holes in {named}" if rest else ""
-    return f"{name} lacks {_where(hole)}{others}."
+    why = " A submitted one holds only for the first year submitted." * (name == "mu_N1_pr")
+    return f"{name} lacks {_where(hole)}{others}.{why}"
 
 
 def _hole_findings(check: Check, name: str, hole: pl.DataFrame) -> list[Finding]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from salmondb.model.reconstruction.engine import Draws, Run, formula
 from salmondb.schemas.areas import NEAC_UNITS, units_of
-from salmondb.schemas.keys import Key
+from salmondb.schemas.keys import STAND_INS, Key
 from salmondb.schemas.variables import FILLED_CATCHES, SEA_AGES
 
 IRISH_ROD_RATE_FROM = 2007
@@ -42,9 +42,14 @@ def _scottish_fish(run: Run, age: str, year: int) -> float:
         "X, the Scottish fish caught off north-east England, = sum of (catch x Scottish share)"
         " x age share / (1 - north-east U)."
     )
-    gears = ["drift_nets", "tj_nets"]
-    if all(run.optional("north_east_catch", "EW", year=year, category=g) is None for g in gears):
-        gears = ["total"]
+    # The catch by gear is used, unless it is absent, or a stand-in beside a reported total.
+    gears = max(
+        (["drift_nets", "tj_nets"], ["total"]),
+        key=lambda names: max(
+            found.basis not in STAND_INS if (found := run.inputs.get(key)) else -1
+            for key in (Key("north_east_catch", "EW", year=year, category=n) for n in names)
+        ),
+    )
     declared = sum(
         catch * run.value("north_east_scottish_share", "EW", year=year, category=gear)
         for gear in gears

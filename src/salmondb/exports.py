@@ -6,6 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from salmondb.folders import MANIFEST
+from salmondb.schemas.areas import NEAC_UNITS
 from salmondb.schemas.contracts import LCM_2024, find_contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError
 from salmondb.schemas.keys import KEY, STAND_INS
@@ -71,8 +72,10 @@ def _input_files(con: Connection, point: Point, name: str, years: Years | None) 
     written = (annual_data if name == "neac-inputs" else nac_bugs)(stored)
     if not written:
         raise SalmonError(f"The warehouse holds nothing for {name}.")
+    european = pl.col("area").is_in([*NEAC_UNITS, "FAR"])
+    included = (european if name == "neac-inputs" else ~european) | (pl.col("area") == "GLD")
     stand_ins = (
-        stored.filter(pl.col("basis").is_in(STAND_INS))
+        stored.filter(pl.col("basis").is_in(STAND_INS), included)
         .drop_nulls("year")
         .sort(KEY)
         .group_by("basis", "variable", "area", maintain_order=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from salmondb import estimation
+from salmondb import estimation, filling
 from salmondb.schemas.areas import area_code
 from salmondb.schemas.catalogue import BUILT_IN, Catalogue
 from salmondb.schemas.findings import Finding, UsageError
@@ -106,7 +106,7 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
         for finding in check_submission(merged.cells, merged.state, catalogue)
         if finding.severity == "error" or (finding.file, finding.sheet, finding.cell) not in unread
     ]
-    findings = [*reading.findings, *of_values, *merged.findings]
+    findings = [*reading.findings, *of_values, *merged.findings, *filling.overtaken(merged.state)]
     if con:
         findings, _ = split_accepted(con, findings)
     return Intake(reading, merged, notes, estimation.rank(findings, merged.state))

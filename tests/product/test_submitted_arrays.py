@@ -39,7 +39,10 @@ def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp
     arrays = example.arrays("lcm")
     assert arrays.log_N6_mu.loc[2000, "FI"] == 11.5
     assert json.loads(arrays.manifest)["submitted"] == {"log_N6_mu": [17 * 25 + 20]}
-    assert "hides-newer" not in checks(example.export("lcm", tmp_path / "a"))
+    assert checks(example.export("lcm", tmp_path / "a", nac_older="2SW")) == [
+        "span-limited",
+        "option-unused",
+    ]
 
     example.load(catches(example, {2000: 30_000}))
     example.reconstruct(draws=100)

@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from salmondb import SalmonError, UsageError
@@ -75,9 +76,11 @@ def test_a_release_name_is_permanent_and_never_a_number(example, name, cause):
         example.release(name)
 
 
-def test_a_release_keeps_its_estimates_when_the_same_revision_is_run_again(example):
+def test_a_release_keeps_its_estimates_when_the_same_revision_is_run_again(example, tmp_path):
     query = "select mean from returns where area = 'FI' and age = '1SW' and year = 2000"
     released = example.sql(query).item()
     example.reconstruct(seed=7, draws=100)
     assert example.sql(query).item() != released
     assert example.sql(query, at="update-2021").item() == released
+    example.archive(tmp_path / "archive", at="update-2021")
+    assert pl.read_parquet(tmp_path / "archive" / "history-runs.parquet")["run"].to_list() == [1, 2]

@@ -7,17 +7,14 @@ from pathlib import Path
 
 import polars as pl
 
-from salmondb import estimation, intake
+from salmondb import estimation, filling, intake
 from salmondb.api.base import Base, PathLike
-from salmondb.defaults import DRAWS, SEED
 from salmondb.folders import write_file
 from salmondb.impact import Impact
 from salmondb.impact import impact as impact_of
-from salmondb.model.reconstruction.fill import Filler
-from salmondb.schemas.areas import AREAS, NEAC_UNITS, area_code, units_of
+from salmondb.schemas.areas import AREAS, area_code, units_of
 from salmondb.schemas.catalogue import parse_declarations
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, errors
-from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 from salmondb.warehouse import amendments, file, history
 from salmondb.warehouse.queries import Connection, Ref, head, resolve
@@ -188,30 +185,11 @@ class Loading(Base):
         for year in wanted:
             _require_year(year)
         code = area_code(area)
-        if not units_of(code) or not set(units_of(code)) <= set(NEAC_UNITS):
-            raise UsageError(
-                f"Only European stock units and countries can be filled, not {AREAS[code].name}."
-            )
         with file.reading(self.path):
             pass  # a rehearsal would otherwise start from nothing
         with file.rehearsing(self.path) if dry_run else file.writing(self.path) as con:
             inputs = estimation.inputs_at(con, resolve(con))
-            fillers = [Filler(inputs, unit, SEED, DRAWS) for unit in units_of(code)]
-            filled = [
-                key._asdict()
-                | {
-                    "value": value,
-                    "basis": "imputed",
-                    "reason": how,
-                    "prefilled": False,
-                    "scale": 1.0,
-                }
-                for filler in fillers
-                for year in wanted
-                if year not in filler.reported
-                for key, (value, how) in filler.fill(year).items()
-            ]
-            taken = intake.examine_filled(pl.DataFrame(filled, schema=OBSERVATIONS), con)
+            taken = intake.examine_filled(filling.filled(inputs, code, wanted), con)
             wording = message or f"Fill {code} in {', '.join(map(str, wanted))}"
             return Loaded(**_store(con, "fill", taken, dry_run, author, wording))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from salmondb import estimation, readiness
+from salmondb import estimation, filling, readiness
 from salmondb.api.base import Base, PathLike, known_variable
 from salmondb.explanation import Explanation, explain
 from salmondb.folders import write_file
@@ -131,6 +131,8 @@ def audit_at(con: Connection, point: Point) -> Audit:
     state = as_state(standing(con, point.ref), incoming=True)
     models, hidden = readiness.assess(con, point)
     findings, outcomes = audit(state, catalogue_at(con, point.ref), models)
-    still_open, accepted = split_accepted(con, estimation.rank([*findings, *hidden], state))
+    still_open, accepted = split_accepted(
+        con, estimation.rank([*findings, *hidden, *filling.overtaken(state)], state)
+    )
     outcomes = recounted(outcomes, still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)

@@ -122,7 +122,7 @@ def impact(moves: "Impact | None") -> None:
     import polars as pl
 
     if moves.estimates.is_empty() and moves.arrays.is_empty():
-        say("\nNo estimate or model array moves.")
+        say("\nWith the same seed on both sides, no estimate or model array moves.")
     if not moves.estimates.is_empty():
         say(f"\n{count(moves.estimates.height, 'estimate')} move (mean fish), largest first:")
         rounded = pl.col("old", "new", "change").round(0), pl.col("percent").round(2)

@@ -78,6 +78,18 @@ def test_scottish_fish_leave_england_before_raising_and_join_scotland_unraised(
     assert triple(run, "SC_EA", 2000, age) == approx([1000 + scottish, 10_000 + scottish, 9000])
 
 
+def test_a_reported_north_east_total_wins_over_filled_gears():
+    run = run_of(
+        form("SC_EA", 2000, declared_catch=0),
+        given("EW", 2000, north_east_one_sw_share=1, north_east_unreported_rate=0),
+        given(
+            "EW", 2000, north_east_catch={"total": 900}, north_east_scottish_share={"total": 0.5}
+        ),
+        given("EW", 2000, basis="imputed", north_east_catch={"drift_nets": 7, "tj_nets": 7}),
+    )
+    assert mean(run, "returns", "SC_EA", "1SW", 2000) == 450
+
+
 @pytest.mark.parametrize(("year", "catch", "returns"), [(2001, 1000, 10_000), (2002, 1100, 2000)])
 def test_northern_ireland_raises_the_rod_catch_alone_from_2002(year, catch, returns):
     run = run_of(form("NI_FO", year, declared_net_catch=800, declared_rod_catch=80, h=0.1))
@@ -117,7 +129,10 @@ def test_a_year_that_lacks_an_input_gives_no_estimate_and_names_it():
     inputs = form("FI", 2000, declared_catch=800) | form("FI", 2000, "MSW")
     run = evaluate(inputs, seed=1, draws=100)
     assert not run.exists("returns", "FI", "MSW", 2000)
-    assert any("no declared_catch in 2000" in finding.message for finding in shortcomings(run))
+    assert any(
+        "Finland has other data but no declared_catch" in finding.message
+        for finding in shortcomings(run)
+    )
 
 
 def test_draws_depend_on_their_own_series_and_the_seed_alone():

@@ -1,0 +1,33 @@
+"""A fill never stays behind in silence."""
+
+import pytest
+
+from salmondb import SalmonError
+from support import EXAMPLE
+from support.stewardship import catches, checks, standing, table
+
+
+@pytest.fixture
+def filled(empty):
+    totals = table(empty, *(f"national_catch_t,FI,,{year},60" for year in range(2000, 2016)))
+    empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt", totals])
+    assert not {"partly-filled", "fill-outdated"} & set(checks(empty.fill("FI", 2015)))
+    return empty
+
+
+def test_a_reported_year_is_not_filled(filled):
+    with pytest.raises(SalmonError, match="has reported 2014"):
+        filled.fill("FI", 2014)
+
+
+def test_a_revised_national_catch_asks_for_a_new_fill(filled):
+    before = standing(filled)[2015]
+    assert "fill-outdated" in checks(filled.load(table(filled, "national_catch_t,FI,,2015,75")))
+    assert "fill-outdated" not in checks(filled.fill("FI", 2015))
+    assert standing(filled)[2015] == pytest.approx(before * 75 / 60)
+
+
+def test_a_year_that_is_reported_in_part_names_what_is_still_filled(filled):
+    findings = filled.load(catches(filled, {2015: 15_000})).findings
+    (warning,) = (finding for finding in findings if finding.check == "partly-filled")
+    assert "exploitation_rate" in warning.message
