@@ -94,6 +94,28 @@ def test_the_page_has_the_workshops_figures(folder):
         assert caption in page
 
 
+def test_the_page_plots_survival_without_the_years_that_priors_drive(
+    folder, fitted, opened, plotted
+):
+    with opened((folder / "fit.html").read_text(encoding="utf-8")) as page:
+        caption = "Post-smolt survival: medians of the units of Southern NEAC"
+        (panel,) = plotted(page.locator("figure", has_text=caption))
+    survival = fitted.series("post_smolt_survival", "FR").filter(pl.col("year") >= 2010)
+    assert panel["France"] == pytest.approx(
+        {str(y): m for y, m in survival["year", "median"].rows()}
+    )
+
+
+def test_the_page_warns_of_survival_near_its_bound(fitted):
+    def warnings(q95):
+        high = pl.when(area="SW", year=2012).then(q95).otherwise(0.5)
+        sections = lcm.sections(replace(fitted, summary=fitted.summary.with_columns(q95=high)))
+        return [b.text for section in sections for b in section.blocks if b.kind == "notice"]
+
+    assert warnings(0.89) == []
+    assert "passes 90% in SW." in warnings(0.91)[0]
+
+
 def test_with_no_catch_the_advice_counts_the_fits_own_forecast(demo, fitted):
     table, caveats = chances(demo, fitted, "faroes", options=[0], homewater="mean")
     limits = fitted.limits.filter(age="eggs").select("area", "conservation_limit")
