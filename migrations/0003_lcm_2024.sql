@@ -369,6 +369,8 @@ select
     floored,
     choice < 2 and coalesce(revision < max(revision) filter (where choice = 2) over cell, false)
         as hides_newer,
+    choice < 2 and distrust > 2
+        and coalesce(min(distrust) filter (where choice = 2) over cell <= 2, false) as hides_reported,
     formula,
     sources
 from numbered

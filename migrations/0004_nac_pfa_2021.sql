@@ -109,7 +109,7 @@ span as (
 
 select
     o.name, o.year, o.area, null::varchar as age, null::varchar as category, o.value, o.basis,
-    o.stale, o.source, o.floored, false as hides_newer, o.formula, o.sources
+    o.stale, o.source, o.floored, false as hides_newer, false as hides_reported, o.formula, o.sources
 from offers as o
 join store.arrays as a on a.contract = 'nac_pfa_2021' and a.name = o.name
 cross join span

@@ -120,6 +120,6 @@ offers as (
 
 select
     name, year, area, null::varchar as age, null::varchar as category, value, basis, stale, source,
-    false as floored, false as hides_newer, formula, sources
+    false as floored, false as hides_newer, false as hides_reported, formula, sources
 from offers
 $$);

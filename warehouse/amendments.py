@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from salmondb.schemas.areas import children
 from salmondb.schemas.catalogue import BUILT_IN
 from salmondb.schemas.contracts.base import Array
 from salmondb.schemas.findings import Check, Finding, SalmonError
@@ -26,7 +27,9 @@ def select(con: Connection, **labels: str | int | None) -> pl.DataFrame:
         raise SalmonError(f"The values with {described} are yearly. Say which year with --year.")
     found = found.filter(pl.col("year").eq_missing(labels["year"]))
     if found.is_empty():
-        raise SalmonError(f"No stored value has {described}. Nothing was changed.")
+        parts = ", ".join(children(str(labels["area"])))
+        hint = f" Its parts are named one at a time: {parts}." if parts else ""
+        raise SalmonError(f"No stored value has {described}. Nothing was changed.{hint}")
     return found
 
 
@@ -93,7 +96,7 @@ def _conflicts(con: Connection, revision: int) -> list[Finding]:
     later = rows(
         con,
         """select c.variable, c.area, c.age, c.year, c.bound, c.category, c.old_value, c.new_value,
-            c.revision, s.file, o.sheet, o.cell, o.heading
+            c.new_basis, c.revision, s.file, o.sheet, o.cell, o.heading
         from store.changes($1, revision_at(null)) as c
         join store.observations as o on o.id = c.new_id
         left join store.submissions as s using (submission)
@@ -102,9 +105,10 @@ def _conflicts(con: Connection, revision: int) -> list[Finding]:
         revision,
     )
     findings = []
-    for *labels, old, new, changed_in, file, sheet, cell, heading in later:
+    for *labels, old, new, basis, changed_in, file, sheet, cell, heading in later:
         key = Key(*labels)
         was, now = ("no value" if value is None else f"{value:,.10g}" for value in (old, new))
+        now += f" ({basis})" * (was == now and basis is not None)
         findings.append(
             REVERT_CONFLICT.finding(
                 f"Revision {revision} set {key} to {was}; revision {changed_in} made it {now}.",

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.findings import Check, Finding, SalmonError, UsageError
-from salmondb.schemas.names import year_spans
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
+from salmondb.warehouse.holes import LABELS, Years, arrange, cause_of, grid_of, where_is
 from salmondb.warehouse.queries import Connection, Point, frame
 from salmondb.warehouse.runs import StoredRun, run_at
 
@@ -24,11 +24,11 @@ ARRAY_LEFT_OUT = Check("array-left-out", "warning", "An optional array is incomp
 OPTION_UNUSED = Check("option-unused", "warning", "An option cannot change submitted cells")
 HIDES_NEWER = Check(
     "hides-newer", "warning", "A submitted cell hides a reconstructed one with newer inputs")
+HIDES_REPORTED = Check(
+    "hides-reported", "warning", "An imputed or assumed cell hides one made from reported inputs")
 # fmt: on
 
-LABELS = ["year", "area", "age", "category"]
 _SHARE_TOLERANCE = 0.02  # printed shares are rounded
-Years = tuple[int, int]
 
 
 class StaleError(SalmonError):
@@ -109,13 +109,13 @@ def assemble(
         cells = read_cells(con, contract, point, span, options)
     _require_years(contract, span)
 
-    placed, holes = _arrange(_grid(contract, span, cells.schema), cells)
+    placed, holes = arrange(grid_of(contract, span, cells.schema), cells)
     optional = {array.name for array in contract.arrays if array.optional}
     if required := {name: hole for name, hole in holes.items() if name not in optional}:
         scope = f"for {span[0]}-{span[1]}" if years else "in any span of years"
         raise SalmonError(
             f"{contract.name} is not complete {scope}. Cells missing:"
-            f" {sum(map(len, required.values()))}. {_cause(required)}{_hint(run)}",
+            f" {sum(map(len, required.values()))}. {cause_of(required)}{_hint(run)}",
             [
                 f
                 for name, hole in required.items()
@@ -131,13 +131,13 @@ def assemble(
         arrays.findings.append(_limits(con, arrays))
     arrays.findings.extend(
         ARRAY_LEFT_OUT.finding(
-            f"{name} lacks {len(holes[name])} of its cells ({_where(holes[name])}), so only the"
+            f"{name} lacks {len(holes[name])} of its cells ({where_is(holes[name])}), so only the"
             " salmoglob format includes it. Load the rest to export it as an array.",
             variable=name,
         )
         for name in partial
     )
-    arrays.findings.extend(hidden(cells))
+    arrays.findings.extend(_hidden(cells))
     if (submitted := cells.filter(source="submitted")["name"].unique().sort()).len():
         arrays.findings.extend(
             OPTION_UNUSED.finding(
@@ -194,62 +194,11 @@ def _require_years(contract: Contract, span: Years) -> None:
             )
 
 
-def _grid(contract: Contract, span: Years, schema: pl.Schema) -> pl.DataFrame:
-    """The name and labels of every cell, in the declared order."""
-    labels: dict[str, list[Any]] = {column: [None] for column in ("name", *LABELS)}
-    picks: dict[str, list[NDArray[np.intp]]] = {column: [] for column in labels}
-    for array in contract.arrays:
-        axes: dict[str, Sequence[Any]] = {"name": [array.name]}
-        axes |= {axis.column: axis.labels(*span) for axis in contract.axes(array)}
-        places = np.indices([len(axis) for axis in axes.values()]).reshape(len(axes), -1)
-        for column, known in labels.items():
-            if column in axes:
-                picks[column].append(len(known) + places[list(axes).index(column)])
-                known.extend(axes[column])
-            else:
-                picks[column].append(np.zeros_like(places[0]))
-    return pl.DataFrame(
-        [
-            pl.Series(column, known, schema[column]).gather(np.concatenate(picks[column]))
-            for column, known in labels.items()
-        ]
-    )
-
-
-def _arrange(
-    grid: pl.DataFrame, cells: pl.DataFrame
-) -> tuple[dict[str, pl.DataFrame], dict[str, pl.DataFrame]]:
-    """Each array's cells in the grid's order, and the labels of any holes."""
-    placed = grid.join(cells, on=grid.columns, how="left", nulls_equal=True, maintain_order="left")
-    absent = placed.filter(~pl.col("value").is_finite().fill_null(False))
-    holes = {name: part.select(LABELS) for name, part in _by_name(absent).items()}
-    return _by_name(placed), holes
-
-
-def _by_name(cells: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    return {name: part for (name,), part in cells.partition_by("name", as_dict=True).items()}
-
-
-def _where(hole: pl.DataFrame) -> str:
-    areas = hole["area"].drop_nulls().unique(maintain_order=True).to_list()
-    named = ", ".join(areas) if len(areas) < 13 else f"{len(areas)} areas"
-    return " in ".join(filter(None, (named, year_spans(hole["year"].drop_nulls())))) or "its value"
-
-
-def _cause(holes: Mapping[str, pl.DataFrame]) -> str:
-    name, hole = next(iter(holes.items()))
-    rest = list(holes)[1:]
-    named = ", ".join(rest) if len(rest) < 4 else f"{len(rest)} other arrays"
-    others = f", and there are holes in {named}" if rest else ""
-    why = " A submitted one holds only for the first year submitted." * (name == "mu_N1_pr")
-    return f"{name} lacks {_where(hole)}{others}.{why}"
-
-
 def _hole_findings(check: Check, name: str, hole: pl.DataFrame) -> list[Finding]:
     findings = []
     for (area,), cells in hole.group_by("area", maintain_order=True):
         year = cells["year"].min()
-        message = f"{name} lacks {_where(cells)}."
+        message = f"{name} lacks {where_is(cells)}."
         findings.append(check.finding(message, variable=name, area=area, year=year))
     return findings
 
@@ -259,13 +208,13 @@ def _limits(con: Connection, arrays: Arrays) -> Finding:
     wider = first - 1, last + 1
     columns, outside = f"name, {', '.join(LABELS)}, value", f"year not between {first} and {last}"
     cells = read_cells(con, contract, arrays.point, wider, arrays.options, columns, outside)
-    _, holes = _arrange(_grid(contract, wider, cells.schema).filter(pl.sql_expr(outside)), cells)
+    _, holes = arrange(grid_of(contract, wider, cells.schema).filter(pl.sql_expr(outside)), cells)
     optional = {array.name for array in contract.arrays if array.optional}
     sentences = [f"The widest complete span is {first}-{last}."]
     for side, beyond in (("Before", pl.col("year") == first - 1), ("After", pl.col("year") > last)):
         edge = {n: h.filter(beyond) for n, h in holes.items() if n not in optional}
         edge = {name: hole for name, hole in edge.items() if len(hole)}
-        sentences.append(f"{side} it, {_cause(edge) if edge else 'the contract takes no years.'}")
+        sentences.append(f"{side} it, {cause_of(edge) if edge else 'the contract takes no years.'}")
     return SPAN_LIMITED.finding(" ".join(sentences))
 
 
@@ -287,15 +236,19 @@ def _mixed_shares(arrays: Arrays) -> list[Finding]:
     return findings
 
 
-def hidden(cells: pl.DataFrame) -> list[Finding]:
+def _hidden(cells: pl.DataFrame) -> list[Finding]:
     return [
-        HIDES_NEWER.finding(
-            f"The submitted {name} ({_where(part)}) is used, but the inputs that it stands in for"
-            " have changed since. Ask for new values, or withdraw these to use the reconstruction.",
+        check.finding(
+            f"The submitted {name} ({where_is(part)}) is used, but {why}. Ask for new values, or"
+            " withdraw these to use the reconstruction.",
             variable=name,
             area=area,
             year=part["year"].min(),
         )
-        for (name, area), part in cells.filter("hides_newer").sort("name", "area")
+        for column, check, why in (
+            ("hides_newer", HIDES_NEWER, "the inputs that it stands in for have changed since"),
+            ("hides_reported", HIDES_REPORTED, "it is a stand-in, and there are reported inputs"),
+        )
+        for (name, area), part in cells.filter(column).sort("name", "area")
         .group_by("name", "area", maintain_order=True)
     ]  # fmt: skip

@@ -21,6 +21,8 @@ OUTDATED_TEMPLATE = Check(
     "outdated-template", "warning", "A prefilled cell has changed since its template was made")
 WITHDRAWN_RESENT = Check(
     "withdrawn-resent", "warning", "A value that was withdrawn has been sent again")
+SUPERSEDED = Check(
+    "superseded", "warning", "A total has changed, but estimates use its stored part instead")
 # fmt: on
 
 _COMPARED = ("value", "missing", "basis", "printed", "reason", "withdrawn", "file", "column")
@@ -67,11 +69,12 @@ def merge(incoming: pl.DataFrame, stored: pl.DataFrame | None) -> Merged:
     for replaced in (agreed, retired):
         rest = rest.join(replaced, on=KEY, how="anti", nulls_equal=True, maintain_order="left")
     appended = changes.select(*OBSERVATIONS, withdrawn=False)
+    state = pl.concat([rest, agreed.select(rest.columns)])
     return Merged(
         cells=cells.select(*OBSERVATIONS),
         changes=pl.concat([appended, retired], how="diagonal"),
-        state=pl.concat([rest, agreed.select(rest.columns)]),
-        findings=[*_kept_findings(cells), *_ignored_findings(judged)],
+        state=state,
+        findings=[*_kept_findings(cells), *_ignored_findings(judged), *_superseded(changes, state)],
         unchanged=judged.height - changes.height,
         corrections_kept=int(cells["kept"].sum()),
     )
@@ -163,7 +166,7 @@ def _kept_findings(cells: pl.DataFrame) -> list[Finding]:
         message = (
             f"The cell still holds {_as_written(first['printed'], first)}, so the stored correction"
             f" to {new} keeps applying ({first['reason']}).{others if kept.height > 1 else ''}"
-            " Mend the source file, or withdraw the correction if it is wrong."
+            " Mend the source file. If the correction is wrong, withdraw the value and load again."
         )
         findings.append(CORRECTION_KEPT.finding(message, **_where(first)))
     return findings
@@ -204,6 +207,21 @@ def _ignored_findings(judged: pl.DataFrame) -> list[Finding]:
         )
         findings.append(check.finding(message, **_where(row)))
     return findings
+
+
+def _superseded(changes: pl.DataFrame, state: pl.DataFrame) -> list[Finding]:
+    """The catch of SFA 1-7 serves only to give that of SFA 3-7, in years that have none."""
+    catch = (pl.col("variable") == "commercial_catch") & _value.is_not_null()
+    parts = state.filter(catch, ~pl.col("incoming"), area="SFA3_7")
+    totals = changes.filter(catch, area="SFA1_7").join(parts, on=["age", "year"], how="semi")
+    return [
+        SUPERSEDED.finding(
+            f"This {row['age']} catch of SFA 1-7 is kept, but no estimate uses it: {row['year']}"
+            " has its own catch for SFA 3-7. Revise that, or Labrador's, instead.",
+            **_where(row),
+        )
+        for row in totals.iter_rows(named=True)
+    ]
 
 
 def _as_written(value: float | None, row: dict) -> str:

@@ -10,7 +10,8 @@ from salmondb.schemas.findings import UsageError
 from salmondb.schemas.names import suggestion
 from salmondb.schemas.quantities import QUANTITIES
 from salmondb.schemas.variables import INPUTS
-from salmondb.warehouse.arrays import Years, choose_options, read_cells
+from salmondb.warehouse.arrays import choose_options, read_cells
+from salmondb.warehouse.holes import Years
 from salmondb.warehouse.lineage import one_cell, trace
 from salmondb.warehouse.queries import Connection, Point, frame
 from salmondb.warehouse.revisions import standing

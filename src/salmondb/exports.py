@@ -10,8 +10,9 @@ from salmondb.schemas.areas import NEAC_UNITS
 from salmondb.schemas.contracts import LCM_2024, find_contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError
 from salmondb.schemas.keys import KEY, STAND_INS
-from salmondb.warehouse.arrays import LABELS, Arrays, Years, assemble
+from salmondb.warehouse.arrays import Arrays, assemble
 from salmondb.warehouse.formats import WRITERS
+from salmondb.warehouse.holes import LABELS, Years
 from salmondb.warehouse.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point
 from salmondb.warehouse.revisions import standing

@@ -7,7 +7,8 @@ import polars as pl
 from salmondb import estimation
 from salmondb.defaults import DRAWS, SEED
 from salmondb.schemas.contracts import NEWEST
-from salmondb.warehouse.arrays import LABELS, choose_options, read_cells
+from salmondb.warehouse.arrays import choose_options, read_cells
+from salmondb.warehouse.holes import LABELS
 from salmondb.warehouse.queries import Connection, Point, frame, resolve
 from salmondb.warehouse.runs import run_at
 

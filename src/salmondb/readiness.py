@@ -5,14 +5,14 @@ from salmondb.schemas.checks.readiness import Readiness
 from salmondb.schemas.contracts import NEWEST
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError
-from salmondb.warehouse.arrays import HIDES_NEWER, SPAN_LIMITED, assemble
+from salmondb.warehouse.arrays import HIDES_NEWER, HIDES_REPORTED, SPAN_LIMITED, assemble
 from salmondb.warehouse.queries import Connection, Point, rows
 
 _COMPLEXES = {"nac-pfa": ("NAC",), "neac-pfa": ("NEC_S", "NEC_N")}
 
 
 def assess(con: Connection, point: Point) -> tuple[list[Readiness], list[Finding]]:
-    """Also gives the warnings of submitted cells that hide newer inputs."""
+    """Also gives the warnings of submitted cells that hide newer or better inputs."""
     years = rows(
         con,
         """select area, list(distinct year) from (
@@ -40,7 +40,11 @@ def _assess(
         arrays = assemble(con, contract, point)
     except SalmonError as error:
         return Readiness(contract.model, False, problems=(str(error),))
-    findings += [finding for finding in arrays.findings if finding.check == HIDES_NEWER.id]
+    findings += [
+        finding
+        for finding in arrays.findings
+        if finding.check in (HIDES_NEWER.id, HIDES_REPORTED.id)
+    ]
     first, last = arrays.years
     complexes = _COMPLEXES.get(contract.model)
     units = [unit for unit in STOCK_UNITS if not complexes or AREAS[unit].complex in complexes]

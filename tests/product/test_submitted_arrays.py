@@ -50,6 +50,11 @@ def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp
     assert [(f.variable, f.area, f.year) for f in hidden] == [("log_N6_mu", "FI", 2000)]
 
 
+def test_a_stand_in_that_hides_reported_inputs_warns(example, tmp_path):
+    example.load(table(example, "log_N6_mu,FI,,2014,11"), basis="assumed")
+    assert checks(example.export("lcm", tmp_path / "out")) == ["span-limited", "hides-reported"]
+
+
 def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp_path):
     declaration = tmp_path / "new.toml"
     declaration.write_text(

@@ -61,6 +61,14 @@ def test_a_new_value_ends_a_correction(example):
     assert loaded.changes.select("old_basis", "new_basis").rows() == [("corrected", "reported")]
 
 
+def test_a_total_that_no_estimate_will_use_says_so(empty):
+    empty.load(table(empty, "commercial_catch,SFA3_7,large,1990,500"))
+    totals = (f"commercial_catch,SFA1_7,large,{year},900" for year in (1990, 1991))
+    assert [(f.check, f.year) for f in empty.load(table(empty, *totals)).findings] == [
+        ("superseded", 1990)
+    ]
+
+
 def test_one_faulty_file_refuses_the_whole_load_with_every_finding(empty):
     empty.load(catches(empty, {2000: 100}))
     before = empty.path.read_bytes()

@@ -15,6 +15,7 @@ from salmondb.impact import impact as impact_of
 from salmondb.schemas.areas import AREAS, area_code, units_of
 from salmondb.schemas.catalogue import parse_declarations
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, errors
+from salmondb.schemas.keys import STAND_INS
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 from salmondb.warehouse import amendments, file, history
 from salmondb.warehouse.queries import Connection, Ref, head, resolve
@@ -40,7 +41,7 @@ class Loaded:
     revision: int | None  # None where nothing changed, and in a dry run
     dry_run: bool
     changes: pl.DataFrame  # as `diff` gives them
-    rewritten: pl.DataFrame  # variable, area, years: stored numbers that were replaced
+    rewritten: pl.DataFrame  # variable, area, years: reported numbers that were replaced
     files: list[str] = field(default_factory=list)
     unchanged: int = 0
     notes: int = 0
@@ -247,6 +248,7 @@ def _store(
     changes = history.changes(con, before, revision or before)
     rewritten = (
         changes.filter(pl.col("old_value").is_not_null(), pl.col("change") != "relabelled")
+        .filter(~pl.col("old_basis").is_in(STAND_INS))
         .drop_nulls("year")
         .group_by("area", "variable", maintain_order=True)
         .agg(years=pl.col("year").unique().sort())

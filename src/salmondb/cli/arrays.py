@@ -78,7 +78,7 @@ def _show_export(result: Any) -> None:
             show.say(f"Resting on {basis} values: {arrays}, listed in the manifest.")
     if stand_ins := manifest.get("stand_in_inputs"):
         show.say(
-            "These files cannot mark imputed or assumed values."
+            "These files cannot mark imputed or assumed values, or carry a fill's widening."
             f" The manifest lists {len(stand_ins)} such series."
         )
     years = ", years {}-{}".format(*manifest["years"]) if manifest["years"] else ""

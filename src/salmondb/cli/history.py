@@ -90,7 +90,9 @@ def _show_diff(result: Any) -> None:
 
 def _show_amended(result: Any) -> None:
     show.changes(result.changes, 30)
-    show.say(f"\nRevision {result.revision}: {show.count(result.changes.height, 'value')} changed.")
+    changed = f"{show.count(result.changes.height, 'value')} changed"
+    done = "an acceptance is reversed" if result.changes.is_empty() else changed
+    show.say(f"\nRevision {result.revision}: {done}.")
 
 
 @command
@@ -162,6 +164,8 @@ def _show_release(result: Any) -> None:
     show.findings(unready)
     warnings = show.count(len(result.findings), "warning")
     show.say(f"Released revision {result.revision} as {result.name}, with {warnings} recorded.")
+    if unready:
+        show.say("Not every model is ready, as said above. Mending that takes a new release.")
 
 
 @command

@@ -127,6 +127,7 @@ def test_a_total_is_never_made_from_some_of_its_units():
 
 def test_a_year_that_lacks_an_input_gives_no_estimate_and_names_it():
     inputs = form("FI", 2000, declared_catch=800) | form("FI", 2000, "MSW")
+    inputs |= given("FI", None, "1SW", female_share=0.1, eggs_per_female=3000)
     run = evaluate(inputs, seed=1, draws=100)
     assert not run.exists("returns", "FI", "MSW", 2000)
     assert any(
