@@ -31,10 +31,6 @@ HIDES_REPORTED = Check(
 _SHARE_TOLERANCE = 0.02  # printed shares are rounded
 
 
-class StaleError(SalmonError):
-    """The estimates are older than their inputs."""
-
-
 @dataclass(frozen=True)
 class Arrays:
     contract: Contract
@@ -99,7 +95,7 @@ def assemble(
     cells = read_cells(con, contract, point, years, options)
     span = years or _span(contract, cells)
     if cells["stale"].any() or (span is None and run and run.stale):
-        raise StaleError(_stale_message(point, run))
+        raise SalmonError(_stale_message(point, run))
     if span is None:
         everything = read_cells(con, contract, point, (EARLIEST_YEAR, LATEST_YEAR), options)
         latest = _span(contract, everything)
