@@ -58,8 +58,10 @@ def _figure(full: Fit, forecasts: pl.DataFrame, quantity: str, age: str | None) 
             x, name = run["year"] + 0.12 * offset, f"Forecast from data to {last}"
             layers.append(Points(x, run["median"], low=run["q05"], high=run["q95"], name=name))
         panels.append(Panel(layers, AREAS[area].name))
-    caption = " ".join(filter(None, (quantity, age))).replace("_", " ")
-    return Figure(caption, panels, y_label=quantity.replace("_", " "), from_zero=False)
+    fish = quantity == "pfa"
+    label = "PFA (fish)" if fish else quantity.replace("_", " ").capitalize()
+    caption = f"{label}, {age.replace('_', '-')}" if age else label
+    return Figure(caption, panels, y_label=label, log=fish, from_zero=False)
 
 
 def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
