@@ -1,5 +1,6 @@
 """A contract's cells, from its SQL macro, as complete labelled arrays."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -112,11 +113,7 @@ def assemble(
         raise SalmonError(
             f"{contract.name} is not complete {scope}. Cells missing:"
             f" {sum(map(len, required.values()))}. {cause_of(required)}{_hint(run)}",
-            [
-                f
-                for name, hole in required.items()
-                for f in _hole_findings(CELL_MISSING, name, hole)
-            ],
+            _hole_findings(required),
         )
     complete = {name: part for name, part in placed.items() if name not in holes}
     partial = {name: placed[name] for name in holes if len(holes[name]) < len(placed[name])}
@@ -190,13 +187,21 @@ def _require_years(contract: Contract, span: Years) -> None:
             )
 
 
-def _hole_findings(check: Check, name: str, hole: pl.DataFrame) -> list[Finding]:
-    findings = []
-    for (area,), cells in hole.group_by("area", maintain_order=True):
-        year = cells["year"].min()
-        message = f"{name} lacks {where_is(cells)}."
-        findings.append(check.finding(message, variable=name, area=area, year=year))
-    return findings
+def _hole_findings(holes: Mapping[str, pl.DataFrame]) -> list[Finding]:
+    """One for each area and set of years, naming its arrays."""
+    arrays = defaultdict(list)
+    for name, hole in holes.items():
+        for (area,), cells in hole.group_by("area", maintain_order=True):
+            arrays[area, cells["year"].min(), where_is(cells)].append(name)
+    return [
+        CELL_MISSING.finding(
+            f"{', '.join(names)} lack{'s' * (len(names) == 1)} {where}.",
+            variable=names[0],
+            area=area,
+            year=year,
+        )
+        for (area, year, where), names in arrays.items()
+    ]
 
 
 def _limits(con: Connection, arrays: Arrays) -> Finding:

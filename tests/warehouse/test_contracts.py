@@ -85,11 +85,10 @@ def test_the_default_years_name_what_limits_them(demo, tmp_path):
 def test_a_hole_in_the_years_asked_for_lists_its_cells_and_writes_nothing(demo, tmp_path):
     with pytest.raises(SalmonError) as refusal:
         demo.export("lcm", tmp_path / "out", years=(1980, 2014))
-    holes = {f.area: f.message for f in refusal.value.findings if f.variable == "log_N6_mu"}
-    assert holes == {
-        unit: f"log_N6_mu lacks {unit} in 1980-1982."
-        for unit in ("NO_SE", "NO_SW", "NO_MI", "NO_NO")
-    }
+    holes = [f for f in refusal.value.findings if "log_N6_mu, " in f.message]
+    assert [(f.area, f.message.partition(" lack ")[2]) for f in holes] == [
+        (unit, f"{unit} in 1980-1982.") for unit in ("NO_SE", "NO_SW", "NO_MI", "NO_NO")
+    ]
     assert not (tmp_path / "out").exists()
 
 
