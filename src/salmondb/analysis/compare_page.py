@@ -97,7 +97,7 @@ def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
         largest.select(
             "objective", "period", tonnes, pl.col("^.*_probability$"), "difference"
         ).rows(),
-        note="Sampling alone moves a chance by up to about three points.",
+        note="Sampling alone moves a chance by up to three or four points.",
     )
     return [*figures[:1], *([Details("Later years", figures[1:])] if figures[1:] else []), table]
 
