@@ -91,11 +91,11 @@ def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
     table = Table(
         "The objectives whose chance differs most, each at its largest difference",
         [
-            *(Column("Objective"), Column("Year"), Column("Catch (t)", "g")),
+            *(Column("Objective"), Column("By"), Column("Year"), Column("Catch (t)", "g")),
             *(Column("First", ".1%"), Column("Second", ".1%"), Column("Difference", "+.1%")),
         ],
         largest.select(
-            "objective", "period", tonnes, pl.col("^.*_probability$"), "difference"
+            "objective", "level", "period", tonnes, pl.col("^.*_probability$"), "difference"
         ).rows(),
         note="Sampling alone moves a chance by up to three or four points.",
     )
@@ -155,7 +155,7 @@ def _largest_shifts(estimates: pl.DataFrame) -> Table:
         "The series that differ most, each in its year of largest shift",
         [
             *(Column("Series"), Column("Quantity"), Column("Year", "d")),
-            *(Column("First", ",.6g"), Column("Second", ",.6g")),
+            *(Column("First", ",.12g"), Column("Second", ",.12g")),
             *(Column("Change", "+.0%"), Column("Shift", "+.1f")),
         ],
         rows.select(

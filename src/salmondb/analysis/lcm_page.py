@@ -130,7 +130,9 @@ def _survival(fit: Fit) -> list[Block]:
             f"Smolt years to {first + PRIOR_YEARS - 1} are left out: they rest on the priors for "
             f"eggs laid before {first}. No data count the smolts, so the level of survival follows "
             "from the fecundities, smolt ages and egg-to-smolt survival that were given. Its "
-            "changes over time say more than its level."
+            "changes over time say more than its level. A complex's forecast rises though its "
+            "units' are flat, because the median of a sum of skewed forecasts grows with their "
+            "spread."
         )
     ]
     fitted = _settled(fit, fit.summary.filter(quantity="post_smolt_survival", forecast=False))
