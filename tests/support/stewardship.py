@@ -57,7 +57,7 @@ def cli_json(*arguments, status=0):
     return json.loads(cli(*arguments, "--json", status=status).stdout)
 
 
-def process(*arguments, env=None, **options):
+def process(*arguments, env=None):
     """A command, run as a process of its own."""
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
@@ -65,5 +65,4 @@ def process(*arguments, env=None, **options):
         encoding="utf-8",
         errors="replace",
         env=os.environ | (env or {}),
-        **options,
     )

@@ -11,7 +11,7 @@ from filelock import FileLock
 
 from salmondb import SalmonError, Warehouse
 from salmondb.warehouse import file
-from support.stewardship import COMMAND, catches, cli, contents, process, standing
+from support.stewardship import COMMAND, catches, cli, contents, standing
 
 OLD, NEW = {2000: 100}, {2000: 105, 2001: 110}
 
@@ -81,7 +81,7 @@ def test_a_killed_export_leaves_no_manifest(demo, tmp_path):
 
 @pytest.mark.parametrize("room", [0.5, 1], ids=["while copying", "while committing"])
 def test_a_full_disk_changes_nothing(loaded, room):
-    resource = pytest.importorskip("resource")
+    pytest.importorskip("resource")
     before = loaded.path.read_bytes()
     # An original that cannot be compressed makes the file grow.
 
@@ -89,10 +89,13 @@ def test_a_full_disk_changes_nothing(loaded, room):
     declaration = loaded.path.with_name("big.toml")
     declaration.write_text(f"# {noise}\n[x]\nmeaning = 'x'\n", encoding="utf-8")
     limit = int(room * len(before))
-    done = process(
-        "declare", declaration, "--db", loaded.path,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
-    )  # fmt: skip
+    script = (
+        "import resource, salmondb.api, salmondb.cli\n"
+        f"resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))\n"
+        "salmondb.cli.main()"
+    )
+    command = [sys.executable, "-c", script, "declare", declaration, "--db", loaded.path]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1
     assert "Nothing was changed" in done.stderr
     assert "Traceback" not in done.stderr
