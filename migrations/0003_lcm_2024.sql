@@ -2,13 +2,14 @@
 create schema lcm_2024;
 
 -- One row is one cell of one array, for the years given or else the widest complete span.
+-- `margin` adds the cells of that many years on either side, with `in_span` false.
 -- A submitted cell wins over one that is derived here.
 create macro lcm_2024.cells(
-    ref := null, first_year := null, last_year := null, nac_older := 'large'
+    ref := null, first_year := null, last_year := null, nac_older := 'large', margin := 0
 ) as table
 with given as (
     select ref::varchar as point, first_year::integer as opens_in,
-        last_year::integer as closes_in, nac_older::varchar as nac_class
+        last_year::integer as closes_in, nac_older::varchar as nac_class, margin::integer as extra
 )
 
 select * from query($$
@@ -302,10 +303,10 @@ span as materialized (
 -- Submitted start-up values belong to the submitted first year, and structure is never submitted.
 placed_offers as (
     select offers.*
-    from offers cross join span
+    from offers cross join span cross join given
     where case
         when name in ('p_smolt_pr', 'E_theta1_pr') then year between opening - 8 and opening - 1
-        when year is not null then year between opening and closing
+        when year is not null then year between opening - extra and closing + extra
         when name in ('mu_N1_pr', 'min_log_N9', 'max_log_N9') then opening = coalesce(
             (select value + 1970 from submitted where name = 'date_begin'),
             (select min(year) from submitted where name = 'log_N9_mu'),
@@ -372,8 +373,10 @@ select
     choice < 2 and distrust > 2
         and coalesce(min(distrust) filter (where choice = 2) over cell <= 2, false) as hides_reported,
     formula,
-    sources
+    sources,
+    name in ('p_smolt_pr', 'E_theta1_pr') or coalesce(year between opening and closing, true) as in_span
 from numbered
+cross join span
 left join trust using (offer)
 window cell as (partition by name, year, area, age, category)
 qualify choice = min(choice) over cell

@@ -2,9 +2,13 @@
 create schema nac_pfa_2021;
 
 -- One row is one cell of one array, for the years given or else the widest complete span.
-create macro nac_pfa_2021.cells(ref := null, first_year := null, last_year := null) as table
+-- `margin` adds the cells of that many years on either side, with `in_span` false.
+create macro nac_pfa_2021.cells(
+    ref := null, first_year := null, last_year := null, margin := 0
+) as table
 with given as (
-    select ref::varchar as point, first_year::integer as opens_in, last_year::integer as closes_in
+    select ref::varchar as point, first_year::integer as opens_in,
+        last_year::integer as closes_in, margin::integer as extra
 )
 
 select * from query($$
@@ -109,9 +113,11 @@ span as (
 
 select
     o.name, o.year, o.area, null::varchar as age, null::varchar as category, o.value, o.basis,
-    o.stale, o.source, o.floored, false as hides_newer, false as hides_reported, o.formula, o.sources
+    o.stale, o.source, o.floored, false as hides_newer, false as hides_reported, o.formula,
+    o.sources, o.year between opening and closing + a.years_after as in_span
 from offers as o
 join store.arrays as a on a.contract = 'nac_pfa_2021' and a.name = o.name
 cross join span
-where o.year between opening and closing + a.years_after
+cross join given
+where o.year between opening - extra and closing + a.years_after + extra
 $$);

@@ -2,9 +2,13 @@
 create schema neac_pfa_2015;
 
 -- One row is one cell of one array, for the years given or else the widest complete span.
-create macro neac_pfa_2015.cells(ref := null, first_year := null, last_year := null) as table
+-- `margin` adds the cells of that many years on either side, with `in_span` false.
+create macro neac_pfa_2015.cells(
+    ref := null, first_year := null, last_year := null, margin := 0
+) as table
 with given as (
-    select ref::varchar as point, first_year::integer as opens_in, last_year::integer as closes_in
+    select ref::varchar as point, first_year::integer as opens_in,
+        last_year::integer as closes_in, margin::integer as extra
 )
 
 select * from query($$
@@ -99,27 +103,29 @@ offers as (
     -- The last year of lagged eggs is projected, so that no spawners after the span are used.
     select s.name, s.year, s.area, s.value,
         case when s.projected and s.basis != 'assumed' then 'imputed' else s.basis end as basis,
-        s.stale, 'reconstructed' as source, s.formula, [s.id] as sources
+        s.stale, 'reconstructed' as source, s.formula, [s.id] as sources,
+        s.year between opening and closing + a.years_after as in_span
     from series as s
     join store.arrays as a on a.contract = 'neac_pfa_2015' and a.name = s.name
     cross join span
-    where s.year between greatest(opening, a.earliest) and closing + a.years_after
-        and s.projected = (s.year = closing + 4)
+    cross join given
+    where s.year between greatest(opening - extra, a.earliest) and closing + a.years_after + extra
+        and s.projected = (s.year >= closing + 4)
     union all
     select name, null, area, value, basis, stale, 'reconstructed',
         'The units'' return timing, weighted by their last ten years'' returns; MSW fish take 12 months more.',
-        sources
+        sources, true
     from timing
     where isfinite(value)
     union all
     select variable || coalesce('_' || lower(age), ''), null, null, value, basis, false, 'input',
-        'The input itself.', [id]
+        'The input itself.', [id], true
     from inputs
     where variable != 'return_months'
 )
 
 select
     name, year, area, null::varchar as age, null::varchar as category, value, basis, stale, source,
-    false as floored, false as hides_newer, false as hides_reported, formula, sources
+    false as floored, false as hides_newer, false as hides_reported, formula, sources, in_span
 from offers
 $$);

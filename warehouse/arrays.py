@@ -72,14 +72,13 @@ def read_cells(
     years: Years | None,
     options: Mapping[str, str],
     columns: str = "* exclude (formula, sources)",
-    where: str = "true",
+    margin: int = 0,
 ) -> pl.DataFrame:
-    arguments: dict[str, Any] = {"ref": point.ref, **options}
+    arguments: dict[str, Any] = {"ref": point.ref, "margin": margin, **options}
     if years:
         arguments |= {"first_year": years[0], "last_year": years[1]}
     call = ", ".join(f"{name} := ?" for name in arguments)
-    query = f"select {columns} from {contract.name}.cells({call}) where {where}"
-    return frame(con, query, *arguments.values())
+    return frame(con, f"select {columns} from {contract.name}.cells({call})", *arguments.values())
 
 
 def assemble(
@@ -93,7 +92,8 @@ def assemble(
     if years and not EARLIEST_YEAR <= years[0] <= years[1] <= LATEST_YEAR:
         raise UsageError(f"Years run from first to last, within {EARLIEST_YEAR}-{LATEST_YEAR}.")
     options, run = choose_options(contract, given or {}), run_at(con, point)
-    cells = read_cells(con, contract, point, years, options)
+    read = read_cells(con, contract, point, years, options, margin=0 if years else 1)
+    cells, edges = read.filter("in_span"), read.filter(~pl.col("in_span"))
     span = years or _span(contract, cells)
     if cells["stale"].any() or (span is None and run and run.stale):
         raise SalmonError(_stale_message(point, run))
@@ -121,7 +121,7 @@ def assemble(
     if mixed := _mixed_shares(arrays):
         raise SalmonError(f"Some shares of {contract.name} do not sum to one.", mixed)
     if not years:
-        arrays.findings.append(_limits(con, arrays))
+        arrays.findings.append(_limits(contract, span, edges))
     arrays.findings.extend(
         ARRAY_LEFT_OUT.finding(
             f"{name} lacks {len(holes[name])} of its cells ({where_is(holes[name])}), so only the"
@@ -204,12 +204,14 @@ def _hole_findings(holes: Mapping[str, pl.DataFrame]) -> list[Finding]:
     ]
 
 
-def _limits(con: Connection, arrays: Arrays) -> Finding:
-    contract, (first, last) = arrays.contract, arrays.years
-    wider = first - 1, last + 1
-    columns, outside = f"name, {', '.join(LABELS)}, value", f"year not between {first} and {last}"
-    cells = read_cells(con, contract, arrays.point, wider, arrays.options, columns, outside)
-    _, holes = arrange(grid_of(contract, wider, cells.schema).filter(pl.sql_expr(outside)), cells)
+def _limits(contract: Contract, span: Years, edges: pl.DataFrame) -> Finding:
+    first, last = span
+    grid = grid_of(contract, (first - 1, last + 1), edges.schema)
+    inner = grid_of(contract, span, edges.schema)
+    _, holes = arrange(
+        grid.join(inner, on=grid.columns, how="anti", nulls_equal=True, maintain_order="left"),
+        edges,
+    )
     optional = {array.name for array in contract.arrays if array.optional}
     sentences = [f"The widest complete span is {first}-{last}."]
     for side, beyond in (("Before", pl.col("year") == first - 1), ("After", pl.col("year") > last)):

@@ -160,6 +160,10 @@ class Run:
         )
         return mean + sd * standard
 
+    def shared(self, make: Callable[[], Draws], *name: Any) -> Draws:
+        """Draws that many formulas use, and that read no input."""
+        return self._keep(("shared", *name), make)
+
     def between(self, key: Key, *name: Any) -> Draws:
         """Draws between an input's minimum and maximum."""
         low, high = (self.value(*key._replace(bound=bound)) for bound in ("min", "max"))

@@ -16,11 +16,13 @@ JANUARY_TO_AUGUST, GREENLAND_TO_COAST, COAST_TO_RIVER = 7, 10, 1  # months
 
 
 def _neac_raising(run: Run, months: float) -> Draws:
-    return np.exp(months * run.uniform(*NEAC_MORTALITY_RANGE, "mortality", "NEC"))
+    mortality = partial(run.uniform, *NEAC_MORTALITY_RANGE, "mortality", "NEC")
+    return run.shared(lambda: np.exp(months * mortality()), "raising", "NEC", months)
 
 
 def _nac_raising(run: Run, months: float) -> Draws:
-    return np.exp(months * run.normal(NAC_MORTALITY_MEAN, NAC_MORTALITY_SD, "mortality", "NAC"))
+    mortality = partial(run.normal, NAC_MORTALITY_MEAN, NAC_MORTALITY_SD, "mortality", "NAC")
+    return run.shared(lambda: np.exp(months * mortality()), "raising", "NAC", months)
 
 
 def _return_months(run: Run, unit: str, age: str) -> float:

@@ -57,6 +57,8 @@ def reconstruct(
 
 
 def _as_frame(run: Run) -> pl.DataFrame:
+    import pyarrow as pa
+
     ids = {cell: -number for number, cell in enumerate(run.summaries, start=1)}
     schema = pl.Schema(
         {
@@ -68,7 +70,6 @@ def _as_frame(run: Run) -> pl.DataFrame:
         }
         | dict.fromkeys(Summary._fields, pl.Float64)
         | {"basis": pl.String, "input_revision": pl.Int32, "formula": pl.String}
-        | {"sources": pl.List(pl.Int64)}
     )
     rows = [
         (
@@ -78,11 +79,16 @@ def _as_frame(run: Run) -> pl.DataFrame:
             BASES[trace.distrust],
             trace.revision,
             trace.formula,
-            [*(used.id for used in trace.inputs.values()), *(ids[used] for used in trace.cells)],
         )
         for cell, trace in run.traces.items()
     ]
-    return pl.DataFrame(rows, schema=schema, orient="row")
+    sources = [
+        [*(used.id for used in trace.inputs.values()), *(ids[used] for used in trace.cells)]
+        for trace in run.traces.values()
+    ]
+    # Arrow builds a column of lists many times faster than Polars does.
+    listed = pl.Series("sources", pa.array(sources, pa.list_(pa.int64())))
+    return pl.DataFrame(rows, schema=schema, orient="row").with_columns(listed)
 
 
 def rank(findings: Iterable[Finding], state: pl.DataFrame) -> list[Finding]:
