@@ -42,9 +42,6 @@ class Bench:
         self.scratch = folder / "scratch.duckdb"
         self.demo_cost = measured("demo", self.demo.parent)
         Warehouse(self.empty).init()
-        self.floor = self.median(
-            lambda: cost(sys.executable, "-c", "import duckdb, polars, pandera.polars")
-        )["seconds"]
         Warehouse(self.demo).export("lcm", folder / "salmoglob", format="salmoglob")
         tables = sorted((folder / "salmoglob").glob("*.csv"))
         self.salmoglob = pl.concat(pl.read_csv(path, infer_schema=False) for path in tables)
@@ -58,8 +55,18 @@ class Bench:
             lambda: measured(*arguments, "--db", shutil.copy(db, self.scratch)), repeats
         )
 
-    def against_floor(self, work: str, found: Cost, target: float) -> Result:
-        return Result(work, found["seconds"] / self.floor, target, "x floor", found["seconds"])
+    def against_floor(
+        self, work: str, target: float, db: Path | None, *arguments: object
+    ) -> Result:
+        """Each run has its own floor, taken just before it, since a machine's speed drifts."""
+
+        def pair() -> Cost:
+            floor = cost(sys.executable, "-c", "import duckdb, polars, pandera.polars")
+            found = self.on_copy(db, *arguments, repeats=1) if db else measured(*arguments)
+            return found | {"ratio": found["seconds"] / floor["seconds"]}
+
+        found = self.median(pair)
+        return Result(work, found["ratio"], target, "x floor", found["seconds"])
 
 
 def within(work: str, found: Cost, seconds: float) -> Result:
@@ -77,13 +84,13 @@ def growth(work: str, small: Cost, large: Cost, target: float) -> Iterator[Resul
 
 def commands(bench: Bench) -> Iterator[Result]:
     out = bench.folder / "out"
-    yield bench.against_floor("--help", bench.median(lambda: measured("--help")), 0.3)
+    yield bench.against_floor("--help", 0.3, None, "--help")
     for work, arguments in {
         "sql": ("sql", "from returns where area = 'FI'"),
         "log": ("log",),
         **{f"export {m}": ("export", m, "--out", out) for m in ("lcm", "nac-pfa", "neac-pfa")},
     }.items():
-        yield bench.against_floor(work, bench.on_copy(bench.demo, *arguments), 1)
+        yield bench.against_floor(work, 1, bench.demo, *arguments)
 
     revised = bench.folder / FINLAND.name
     revised.write_bytes(FINLAND.read_bytes().replace(b"19,495", b"19,945"))
@@ -95,7 +102,7 @@ def commands(bench: Bench) -> Iterator[Result]:
         ("load 20,000 SalmoGlob rows into the demo", bench.demo, table, 2.5),
         ("load 20,000 SalmoGlob rows into an empty warehouse", bench.empty, table, 2.5),
     ):
-        yield bench.against_floor(work, bench.on_copy(db, "load", file), target)
+        yield bench.against_floor(work, target, db, "load", file)
 
     reconstruction = bench.on_copy(bench.demo, "reconstruct", "--seed", 1, repeats=3)
     yield within("reconstruct", reconstruction, 10)
@@ -173,7 +180,7 @@ def main() -> int:
     missed = False
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.repeats)
-        print(f"The floor is {bench.floor:.2f} s.\n\n| Work | Measured | Target | Seconds |")
+        print("| Work | Measured | Target | Seconds |")
         print("|---|---|---|---|")
         for name in options.parts or parts:
             for work, measure, target, unit, seconds in parts[name](bench):

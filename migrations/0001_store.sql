@@ -227,12 +227,18 @@ where not withdrawn and id in (
 
 -- One row is one key whose state differs between two revisions.
 create macro store.changes(since, upto) as table
-with pairs as (
+with ends as (select since as old_end, upto as new_end),
+
+pairs as (
     select
         variable, area, age, year, bound, category,
-        max(id) filter (where revision <= since) as old_id,
-        max(id) filter (where revision <= upto) as new_id
-    from store.observations
+        max(id) filter (where revision <= old_end) as old_id,
+        max(id) filter (where revision <= new_end) as new_id
+    from store.observations cross join ends
+    where area in (
+        select area from store.observations cross join ends
+        where (revision <= old_end) != (revision <= new_end)
+    )
     group by variable, area, age, year, bound, category
     having old_id is distinct from new_id
 )

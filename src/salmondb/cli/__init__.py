@@ -20,6 +20,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # the console may not be UTF-8
     # Imports make many objects and little garbage: collect seldom, and not at all on the way out.
     gc.set_threshold(100_000, 20, 20)
+    # Where it is installed, Pandera would import this testing library for nothing.
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
     try:
         app(prog_name="salmondb")
     finally:
