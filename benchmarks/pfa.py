@@ -19,7 +19,7 @@ from measuring import measured
 
 import salmondb
 from salmondb import Warehouse
-from salmondb.analysis.fits import read_fit
+from salmondb.workflows.analysis.fits import read_fit
 
 RELEASE = "wgnas-2015"
 REFERENCE = Path(salmondb.__file__).parent / "example" / "reference"

@@ -19,7 +19,7 @@ from pathlib import Path
 import polars as pl
 
 from salmondb.api.starting import EXAMPLE
-from salmondb.etl.reading import read
+from salmondb.etl.parse.reading import read
 from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
 from salmondb.schemas.catalogue import BUILT_IN
 from salmondb.schemas.checks.submission import check_submission

@@ -71,12 +71,23 @@ def recounted(outcomes: Iterable[Outcome], findings: Iterable[Finding]) -> list[
 
 
 class SalmonError(Exception):
-    """A request was refused, and nothing was changed. The message says why and what to do."""
+    """A request was refused, and nothing was changed.
 
-    def __init__(self, message: str, findings: Iterable[Finding] = ()) -> None:
+    The message says why and what to do, and its wording may change. `code` names the cause, such
+    as "no-warehouse", and is the same in every release. `findings` lists the faults, if any.
+    """
+
+    code = "refused"
+
+    def __init__(
+        self, message: str, findings: Iterable[Finding] = (), *, code: str | None = None
+    ) -> None:
         super().__init__(message)
         self.findings = tuple(findings)
+        self.code = code or self.code
 
 
 class UsageError(SalmonError):
     """An argument is not one that the command takes."""
+
+    code = "invalid-argument"

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from filelock import FileLock
@@ -20,7 +21,12 @@ def _no_default_database(monkeypatch):
 
 @pytest.fixture(scope="session")
 def demo_folder(tmp_path_factory):
-    """The demo's folder, built once for all workers. Never write to it."""
+    """The demo's folder, built once for all workers. Never write to it.
+
+    To save that minute while you work, build one yourself and name it in $SALMONDB_TEST_DEMO.
+    """
+    if built := os.environ.get("SALMONDB_TEST_DEMO"):
+        return Path(built)
     shared = tmp_path_factory.getbasetemp()
     if os.environ.get("PYTEST_XDIST_WORKER"):
         shared = shared.parent

@@ -10,7 +10,7 @@ from salmondb.schemas.contracts.base import Array
 from salmondb.schemas.findings import Check, Finding, SalmonError
 from salmondb.schemas.keys import KEY, Key
 from salmondb.warehouse.queries import Connection, frame, rows, scalar
-from salmondb.warehouse.revisions import Change, standing
+from salmondb.warehouse.revisions import Change, current_observations
 from salmondb.warehouse.schema import catalogue_at
 
 REVERT_CONFLICT = Check(
@@ -21,7 +21,7 @@ REVERT_CONFLICT = Check(
 def select(con: Connection, **labels: str | int | None) -> pl.DataFrame:
     """The stored observations that have every label given. No year means those without one."""
     wanted = [pl.col(name) == label for name, label in labels.items() if label is not None]
-    found = standing(con).filter(True, *wanted)
+    found = current_observations(con).filter(True, *wanted)
     described = ", ".join(f"{name} {label}" for name, label in labels.items() if label is not None)
     if labels["year"] is None and found["year"].null_count() == 0 and not found.is_empty():
         raise SalmonError(f"The values with {described} are yearly. Say which year with --year.")

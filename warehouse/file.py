@@ -16,7 +16,7 @@ import duckdb
 
 from salmondb.schemas.findings import SalmonError
 from salmondb.warehouse import schema
-from salmondb.warehouse.queries import Connection, literal, rows
+from salmondb.warehouse.queries import Connection, Point, Ref, literal, resolve, rows
 
 LOCK_WAIT = 60  # seconds
 _SWAP_TRIES = 20
@@ -34,6 +34,13 @@ def reading(path: Path) -> Iterator[Connection]:
         pass
     with _opened(path) as (con, _):
         yield con
+
+
+@contextmanager
+def reading_at(path: Path, at: Ref = None) -> Iterator[tuple[Connection, Point]]:
+    """A read-only connection, and the release or revision that `at` names."""
+    with reading(path) as con:
+        yield con, resolve(con, at)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Adding a revision, and reading the observations that stand."""
+"""Adding a revision, and reading the latest value of each observation."""
 
 import getpass
 import os
@@ -131,14 +131,16 @@ def record_findings(
     )
 
 
-def standing(
+def current_observations(
     con: Connection,
     ref: Ref = None,
     *,
     arrays: Sequence[str] | None = None,
     withdrawn: bool = False,
 ) -> pl.DataFrame:
-    """The observations at a point, as OBSERVATIONS plus `id`, `revision` and `withdrawn`.
+    """The latest value of each observation at a revision.
+
+    The columns are those of OBSERVATIONS, plus `id`, `revision` and `withdrawn`.
 
     `arrays` limits the submitted model arrays, which can be far more than all other inputs.
     """

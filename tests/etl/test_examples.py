@@ -2,7 +2,7 @@
 
 import pytest
 
-from salmondb.etl.reading import read
+from salmondb.etl.parse.reading import read
 from salmondb.schemas.keys import Key
 from support import CORRECTIONS, EXAMPLE
 from support.tables import faults, values

@@ -8,15 +8,15 @@ import zipfile
 import numpy as np
 import pytest
 
-from salmondb.etl.annotate import annotate
-from salmondb.etl.corrections import HEADINGS as CORRECTIONS
-from salmondb.etl.reading import read
-from salmondb.etl.template import template
+from salmondb.etl.parse.corrections import HEADINGS as CORRECTIONS
+from salmondb.etl.parse.reading import read
+from salmondb.etl.write.annotate import annotate
+from salmondb.etl.write.template import template
 from salmondb.schemas.areas import STOCK_UNITS
 from salmondb.schemas.catalogue import BUILT_IN
 from salmondb.schemas.findings import errors
 from salmondb.schemas.frames import OBSERVATIONS
-from salmondb.warehouse import rds
+from salmondb.warehouse.export import rds
 from support import EXAMPLE
 from support.tables import FINLAND, HEADINGS, save, table, text, zipped
 

@@ -7,7 +7,7 @@ import zipfile
 
 from openpyxl import Workbook
 
-from salmondb.etl.reading import read
+from salmondb.etl.parse.reading import read
 from salmondb.schemas.keys import KEY, Key
 from support import EXAMPLE, program
 

@@ -181,7 +181,7 @@ def advise(
 
 
 def _show_advice(result: Any) -> None:
-    from salmondb.analysis.advice_digest import digest
+    from salmondb.pages.analysis.digest import digest
 
     _report(result, *digest(result))
 

@@ -10,8 +10,8 @@ import typer
 
 from salmondb.cli import show
 from salmondb.defaults import DB_FILE, DB_VARIABLE
-from salmondb.plain import plain, to_json
 from salmondb.schemas.findings import SalmonError, UsageError
+from salmondb.workflows.as_json import plain, to_json
 
 if TYPE_CHECKING:
     from salmondb.api import Warehouse

@@ -20,9 +20,9 @@ from salmondb.cli.app import (
     year_range,
 )
 from salmondb.defaults import DRAWS, SEED
-from salmondb.plain import plain
 from salmondb.schemas.findings import UsageError
 from salmondb.schemas.text import csv_bytes
+from salmondb.workflows.as_json import plain
 
 
 @command

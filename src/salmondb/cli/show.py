@@ -13,7 +13,7 @@ from salmondb.schemas.keys import KEY
 if TYPE_CHECKING:
     import polars as pl
 
-    from salmondb.impact import Impact
+    from salmondb.workflows.impact import Impact
 
 _MOST_ERRORS, _MOST_WARNINGS = 500, 30
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

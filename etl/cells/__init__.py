@@ -1,0 +1,1 @@
+"""What one cell means: a number, a year, a label or a fault."""

@@ -1,0 +1,99 @@
+"""Areas and other labels, from the cells, titles and names that give them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from salmondb.etl import checks
+from salmondb.etl.cells.grid import Cell, Fault, Sheet, shown, text_of
+from salmondb.etl.cells.numbers import is_na
+from salmondb.schemas.areas import AREAS, STOCK_UNITS, find_area, unknown_area
+from salmondb.schemas.layouts.base import AREA
+from salmondb.schemas.layouts.neac import FORM_OF
+from salmondb.schemas.layouts.salmoglob import COUNTRY_PREFIX
+from salmondb.schemas.names import fold, suggestion
+
+_ANNEX_NAMES = {fold(area.annex_name): code for code, area in AREAS.items() if area.annex_name}
+_ANNEX_FILE = re.compile(r"annual[\W_]*data[\W_]*(.+)", re.IGNORECASE)
+_TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
+_TEMPLATE_FILE = re.compile(r"([A-Z_]{2,5})-[0-9]{4}\b")
+_SAME = {"minimum": "min", "maximum": "max", "msw": "2sw", "neac": "nec"}
+
+
+def is_none(cell: Cell) -> bool:
+    """Whether a key cell says that its label does not apply."""
+    text = text_of(cell)
+    return text in ("", "_", "-") or is_na(text) or fold(text) in ("null", "none")
+
+
+def free_text(cell: Cell) -> str:
+    """A name of the provider's own choosing, without the marks that a word processor swaps in."""
+    return unicodedata.normalize("NFC", text_of(cell)).translate(_TYPOGRAPHY)
+
+
+def read_area(cell: Cell) -> str | Fault:
+    text = shown(cell)
+    if code := find_area(re.sub(f"(?i)^{COUNTRY_PREFIX}", "", text)):
+        return code
+    message = f"{unknown_area(text) if text else 'This row has no area.'} Write its code or name."
+    return Fault(checks.UNKNOWN_AREA, text, message)
+
+
+def read_label(
+    cell: Cell, known: Iterable[str | None], what: str, synonyms: bool = False
+) -> str | Fault:
+    by_fold = {fold(label): label for label in known if label}
+    text, name = shown(cell), fold(text_of(cell))
+    if name not in by_fold and (synonyms or name != "msw"):
+        name = _SAME.get(name, name)
+    if name in by_fold:
+        return by_fold[name]
+    choices = list(by_fold.values())
+    listed = f" Use one of: {', '.join(choices)}." if choices else " Leave it blank."
+    hint = suggestion(text, choices) if len(choices) > 12 else ""
+    problem = f"'{text}' is not a known {what}" if text else f"This row has no {what}"
+    return Fault(checks.UNKNOWN_LABEL, text, f"{problem}.{hint or listed}")
+
+
+def area_in_name(name: str) -> str | None:
+    """The area in a name such as Annual-data-FINLAND-ALL or FI-2015, with any additions."""
+    found = {code for annex, code in _ANNEX_NAMES.items() if annex in fold(name)}
+    if not found and (match := _ANNEX_FILE.search(name)):
+        return find_area(match[1])
+    if not found and (match := _TEMPLATE_FILE.match(name)) and match[1] in FORM_OF:
+        return match[1]
+    return found.pop() if len(found) == 1 else None
+
+
+def near_miss(name: str) -> str:
+    """A hint for a file name that nearly gives an area."""
+    match = _ANNEX_FILE.search(name)
+    names = [area.annex_name for area in AREAS.values() if area.annex_name]
+    return suggestion(match[1], names) if match else ""
+
+
+def area_in_titles(sheet: Sheet, rows: range) -> tuple[int, int, str | Fault] | None:
+    """The place and area of a title line such as `Area: FI`, in one cell or two."""
+    headings = set(map(fold, AREA))
+    for row in rows:
+        filled = [(i, text) for i, cell in enumerate(sheet.rows[row]) if (text := text_of(cell))]
+        if not filled:
+            continue
+        heading, _, rest = filled[0][1].partition(":")
+        column, text = (filled[0][0], rest) if rest or len(filled) < 2 else filled[1]
+        if fold(heading) in headings and text:
+            area = read_area(text)
+            # "Unit: fish" and "Region: north" are ordinary titles.
+            if isinstance(area, str) or fold(heading) == "area":
+                return row, column, area
+    return None
+
+
+def unit_in_titles(sheet: Sheet, rows: range) -> str | None:
+    """The stock unit whose name alone is a title line."""
+    for cells in sheet.rows[rows.start : rows.stop]:
+        texts = [text for cell in cells if (text := text_of(cell))]
+        code = find_area(texts[0]) if len(texts) == 1 and len(texts[0]) > 3 else None
+        if code in FORM_OF and code in STOCK_UNITS:
+            return code
+    return None

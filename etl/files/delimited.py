@@ -1,0 +1,154 @@
+"""From the bytes of a text file to a sheet: its encoding and its separator."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import cast
+
+from salmondb.etl import limits
+from salmondb.etl.cells.grid import Cell, Sheet
+from salmondb.etl.limits import Refusal
+
+SEPARATORS = "\t;,| "
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# A code page is judged by how much of the text it turns into what our providers write.
+_CODE_PAGES = ("cp1252", "mac_roman", "cp850")
+_LIKELY = re.compile(
+    r"[àáâäåæçèéêëíîïðñóôöøùúûüýþ±°]|(?<![a-z0-9])[ÁÄÅÆÉÍÓÖØÚÞ](?=[a-z])|(?<![A-Za-z])[–—\xa0]"
+    r"|[A-Z][ÁÄÅÆÉÈÍÓÖØÚÐ][A-Z]|(?<=[0-9])\xa0(?=[0-9])|’"
+)
+_CYRILLIC = re.compile(rb"[\xc0-\xff]{4}|\xc3\xee\xe4")
+_STRAY = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = "The file is not text or a workbook. Save the table as .xlsx or .csv."
+_HEAD = 200_000  # characters in which the headings are looked for
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    for name, zeros in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if zeros.count(0) > len(zeros) / 2:
+            return name
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    if _CYRILLIC.search(data):
+        return "cp1251"
+    return max(_CODE_PAGES, key=lambda page: len(_LIKELY.findall(data.decode(page, "replace"))))
+
+
+def _patched_utf8(data: bytes) -> str | None:
+    """UTF-8 text into which another program has typed a few letters, if that is what it is."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays > len(_LIKELY.findall(text)):
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and the code page if it had to be inferred."""
+    name, inferred = _declared_encoding(data) or encoding, None
+    try:
+        try:
+            text = data.decode(name or "utf-8")
+        except UnicodeDecodeError:
+            if name:
+                raise
+            if b"\0" in data:
+                raise Refusal(_NOT_TEXT) from None
+            if patched := _patched_utf8(data):
+                text, inferred = patched, "UTF-8 with some cp1252"
+            else:
+                name = inferred = _code_page(data)
+                text = data.decode(name)
+    except LookupError as error:
+        raise Refusal(f"'{name}' is not a known encoding. Try --encoding cp1252.") from error
+    except UnicodeError as error:
+        raise Refusal(
+            f"The file is not {name} text. Save it as .xlsx or as CSV UTF-8, or name its "
+            "encoding with --encoding."
+        ) from error
+    if _CONTROL.search(text, 0, _HEAD) or "\0" in text:
+        raise Refusal(_NOT_TEXT)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise Refusal("The file is empty. Send it again.")
+    return unicodedata.normalize("NFC", text), inferred
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    lines: Iterator[str] = io.StringIO(text, newline="")
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _head(text: str, separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        rows.extend(islice(_records(text[:_HEAD], separator), limits.TITLE_ROWS))
+    return rows
+
+
+def _check_quotes(rows: list[list[str]], separator: str) -> None:
+    """A stray quotation mark makes one cell of the rows that follow it."""
+    swallowed = re.compile(rf"[\r\n][^\r\n]*{re.escape(separator)} *-?[0-9][^\r\n]*[\r\n]")
+    for number, row in enumerate(rows, 1):
+        if separator != " " and any(swallowed.search(cell + "\n") for cell in row if len(cell) > 5):
+            raise Refusal(f"A quotation mark in row {number} is not closed. Remove or close it.")
+
+
+def _head_row_names(rows: list[list[str]]) -> None:
+    """R's write.table numbers the rows from 1, and leaves that column out of the headings."""
+    numbered = enumerate(islice(rows, 1, None), 1)
+    is_numbered = all(len(row) == len(rows[0]) + 1 and row[0] == str(n) for n, row in numbered)
+    if is_numbered and any(row[-1] for row in rows[1:]):
+        rows[0].insert(0, "")
+
+
+def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
+    """Split at the separator that gives the best row of headings, as judged by `score`."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = _head(text, separator)
+        lines = sum(len(row) > 1 for row in rows) if separator != " " else 0
+        return max((score(row) for row in rows if len(row) > 1), default=0), lines
+
+    lines = max(text.count("\n"), text.count("\r")) + (text[-1] not in "\r\n")
+    limits.enforce(lines, limits.ROWS, "rows")
+    separator = max((mark for mark in SEPARATORS if mark == "\t" or mark in text), key=merit)
+    if separator != " ":
+        limits.enforce(text.count(separator), limits.CELLS, "cells")
+    rows: list[list[str]] = []
+    cells = 0
+    try:
+        for row in _records(text, separator):
+            rows.append(row)
+            cells += len(row)
+            if len(row) > limits.COLUMNS or cells > limits.CELLS:
+                limits.enforce_extent(len(rows), len(row), cells)
+    except csv.Error as error:
+        raise Refusal(
+            f"A cell in row {len(rows) + 1} is too long. Look for a quotation mark that is not "
+            "closed."
+        ) from error
+    if len(rows) < lines:
+        _check_quotes(rows, separator)
+    _head_row_names(rows)
+    return Sheet(None, cast("list[list[Cell]]", rows), separator)

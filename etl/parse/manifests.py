@@ -1,0 +1,107 @@
+"""Our own exports keep their basis when they are loaded beside their manifest."""
+
+import hashlib
+import itertools
+from typing import Any, Literal
+
+import polars as pl
+from polars.exceptions import PolarsError
+from pydantic import BaseModel
+
+from salmondb.etl import checks
+from salmondb.etl.files.sources import MANIFEST, Source, stem
+from salmondb.etl.log import Log
+from salmondb.schemas.contracts.base import Contract
+from salmondb.schemas.frames import OBSERVATIONS
+from salmondb.schemas.keys import BASES, Basis
+
+
+class _Array(BaseModel):
+    dimensions: list[str]
+
+
+class _Input(BaseModel):
+    basis: Basis
+    variable: str
+    area: str
+    years: list[int]
+
+
+class _Manifest(BaseModel):
+    """The parts that say how far to trust each cell."""
+
+    contract: str
+    files: dict[str, str]
+    dimensions: dict[str, list[int] | list[str]] = {}
+    arrays: dict[str, _Array] = {}
+    stand_ins: dict[str, dict[Basis, list[int] | Literal["all"]]] = {}  # by row-major position
+    stand_in_inputs: list[_Input] = []
+
+    def marks(self, variable: str, contract: Contract) -> pl.DataFrame:
+        """The labels of a variable's cells that are not simply reported, with their basis."""
+        columns = ["area", "year"]
+        rows: list[tuple[Any, ...]] = [
+            (one.area, year, one.basis)
+            for one in self.stand_in_inputs
+            if one.variable == variable
+            for year in one.years
+        ]
+        if variable in self.stand_ins:
+            names = self.arrays[variable].dimensions
+            columns = [contract.dimension(name).column for name in names]
+            places = list(itertools.product(*(self.dimensions[name] for name in names)))
+            rows = [
+                (*places[index], basis)
+                for basis, indexes in self.stand_ins[variable].items()
+                for index in (range(len(places)) if indexes == "all" else indexes)
+            ]
+        schema = {**{name: OBSERVATIONS[name] for name in columns}, "marked": pl.String()}
+        marks = pl.DataFrame(rows, schema=schema, orient="row")
+        return marks.with_columns(variable=pl.lit(variable))
+
+
+def _distrust(column: str) -> pl.Expr:
+    return pl.col(column).replace_strict({basis: rank for rank, basis in enumerate(BASES)})
+
+
+def _marked(frame: pl.DataFrame, manifest: _Manifest, contract: Contract) -> pl.DataFrame:
+    listed = {*manifest.stand_ins, *(one.variable for one in manifest.stand_in_inputs)}
+    for variable in sorted(listed.intersection(frame["variable"].unique())):
+        marks = manifest.marks(variable, contract).sort(_distrust("marked"))
+        keys = [name for name in marks.columns if name != "marked"]
+        worse = _distrust("marked") > _distrust("basis")
+        frame = (
+            frame.join(marks.unique(keys, keep="last"), on=keys, how="left", maintain_order="left")
+            .with_columns(basis=pl.when(worse).then("marked").otherwise("basis"))
+            .drop("marked")
+        )
+    return frame
+
+
+def keep_bases(
+    frames: list[pl.DataFrame], source: Source, contract: Contract, log: Log
+) -> list[pl.DataFrame]:
+    """A file's observations, with the bases that the manifest beside it gives them."""
+    if source.manifest is None or b'"contract"' not in source.manifest:
+        return frames  # another program's manifest.json is no concern of ours
+    try:
+        manifest = _Manifest.model_validate_json(source.manifest.decode("utf-8-sig"))
+        if hashlib.sha256(source.data).hexdigest() in manifest.files.values():
+            return [_marked(frame, manifest, contract) for frame in frames]
+        if stem(source.base) not in map(stem, manifest.files):
+            return frames
+        marked = [_marked(frame, manifest, contract) for frame in frames]
+    except (ValueError, LookupError, TypeError, StopIteration, PolarsError):
+        message = (
+            f"The {MANIFEST} beside this file is damaged, so imputed and assumed values cannot be "
+            "told from reported ones. Export again, or remove the manifest and give --basis."
+        )
+        log.add(checks.MANIFEST_DAMAGED, message)
+        return frames
+    message = (
+        f"This file has changed since the {MANIFEST} beside it was written. Cells listed there as "
+        "imputed or assumed stay so. If you have replaced them with real values, load the file "
+        "from a folder without the manifest."
+    )
+    log.add(checks.MANIFEST_MISMATCH, message)
+    return marked

@@ -1,0 +1,154 @@
+"""The one way in for every file."""
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from salmondb.etl import checks
+from salmondb.etl.cells.numbers import MARKS
+from salmondb.etl.files.detect import sheets_of
+from salmondb.etl.files.rds import is_rds, read_list
+from salmondb.etl.files.sources import Gathered, Source, contents
+from salmondb.etl.limits import Refusal
+from salmondb.etl.log import Log
+from salmondb.etl.parse import headings
+from salmondb.etl.parse.context import SCHEMA, Harvest, Options
+from salmondb.etl.parse.corrections import Corrections
+from salmondb.etl.parse.find_tables import read_sheets
+from salmondb.etl.parse.nimble import RList, read_lists
+from salmondb.schemas.areas import find_area, unknown_area
+from salmondb.schemas.catalogue import BUILT_IN, Catalogue
+from salmondb.schemas.findings import Finding
+from salmondb.schemas.frames import NOTES
+from salmondb.schemas.keys import KEY, Basis
+
+
+@dataclass(frozen=True)
+class Reading:
+    observations: pl.DataFrame  # in file, row and column order; repeated keys are all kept
+    notes: pl.DataFrame
+    findings: list[Finding]
+    originals: dict[str, bytes]  # by the name in `file`
+    corrections_applied: int = 0
+    corrections_skipped: int = 0  # those for files that were not loaded
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large table is many small lists, which the collector would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _corrections(
+    path: Path | None, files: Gathered, encoding: str | None, decimal: str | None
+) -> Corrections:
+    if path is None:
+        return Corrections(Log(""))
+    corrections = Corrections(Log(path.name))
+    try:
+        data = contents(path)
+        files.exclude(path)
+        corrections.log.file = files.keep(path.name, data)
+        sheets = sheets_of(data, encoding, Corrections.score, corrections.log)
+        best = max(sheets, key=lambda s: max(map(Corrections.score, s.rows[:50]), default=0))
+        corrections.read(best, decimal)
+    except Refusal as refusal:
+        corrections.log.add(refusal.check, str(refusal))
+    return corrections
+
+
+def _harvests(sources: list[Source], options: Options) -> list[tuple[Source, Harvest, Log]]:
+    harvests = [(source, Harvest(source.name, options), Log(source.name)) for source in sources]
+    folders: dict[str, list[RList]] = defaultdict(list)
+    for source, harvest, log in harvests:
+        try:
+            if is_rds(source.base, source.data):
+                members = read_list(source.data)
+                folders[source.folder].append(RList(members, harvest, log))
+            else:
+                sheets = sheets_of(source.data, options.encoding, headings.score, log)
+                read_sheets(sheets, harvest, log)
+        except Refusal as refusal:
+            log.add(refusal.check, str(refusal))
+    read_lists(list(folders.values()))
+    return harvests
+
+
+def _with_bases(source: Source, harvest: Harvest, log: Log) -> list[pl.DataFrame]:
+    if source.manifest is None:
+        return harvest.frames
+    from salmondb.etl.parse.manifests import keep_bases
+
+    return keep_bases(harvest.frames, source, harvest.options.catalogue.lcm, log)
+
+
+def _newest(frame: pl.DataFrame) -> pl.DataFrame:
+    """In a SalmoGlob dump, a key's highest version wins."""
+    version = pl.col("version")
+    if frame["version"].n_unique() > 1:
+        frame = frame.filter(version.is_null() | (version == version.max().over(KEY)))
+    return frame.drop("version")
+
+
+def read(
+    paths: Sequence[Path],
+    *,
+    catalogue: Catalogue = BUILT_IN,
+    area: str | None = None,
+    basis: Basis = "reported",
+    corrections: Path | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    unit_order: Sequence[str] | None = None,
+) -> Reading:
+    """Read files, folders and zips. Bad input never raises: every fault is a finding.
+
+    `area` is for tables that do not give their own. `decimal` ("." or ","), `encoding` and
+    `unit_order` settle what a file leaves ambiguous.
+    """
+    files = Gathered()
+    findings = files.findings
+    code = find_area(area) if area else None
+    if area and not code:
+        findings.append(checks.UNKNOWN_AREA.finding(unknown_area(area), value=area))
+    decimal = {"dot": ".", **{name: mark for mark, name in MARKS.items()}}.get(
+        decimal or "", decimal
+    )
+    if decimal and decimal not in MARKS:
+        message = f"'{decimal}' is not a decimal mark. Use --decimal . or --decimal ,"
+        findings.append(checks.AMBIGUOUS_NUMBER.finding(message))
+        decimal = None
+    fixes = _corrections(corrections and Path(corrections), files, encoding, decimal)
+    order = None if unit_order is None else tuple(unit_order)
+    options = Options(catalogue, code, basis, decimal, encoding, order, fixes)
+    for path in paths:
+        files.add(Path(path))
+    if not files.sources and not findings:
+        findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
+    frames, notes = [SCHEMA.to_frame()], []
+    with _collector_paused():
+        harvests = _harvests(files.sources, options)
+    for source, harvest, log in harvests:
+        frames += _with_bases(source, harvest, log)
+        notes += harvest.notes
+        findings += log.close()
+    skipped = fixes.close([source.name for source in files.sources])
+    return Reading(
+        _newest(pl.concat(frames, rechunk=True)),
+        pl.DataFrame(notes, schema=NOTES, orient="row"),
+        findings + fixes.log.close(),
+        files.originals,
+        fixes.applied,
+        skipped,
+    )

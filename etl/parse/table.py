@@ -1,0 +1,166 @@
+"""The tables in a sheet, and whether their rows sit under their headings."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from salmondb.etl import checks, limits
+from salmondb.etl.cells.grid import Cell, Fault, Sheet, address, shown, text_of
+from salmondb.etl.cells.numbers import is_number
+from salmondb.etl.log import Log
+from salmondb.etl.parse import headings
+from salmondb.etl.parse.headings import Header
+from salmondb.schemas.findings import Check
+
+# Two cells of a CSV that may be the halves of one number, such as 8,422.
+_SPLIT = re.compile(r"(^|,)[0-9]{1,3},[0-9]{3}(\.[0-9]+)?(,|$)")
+
+
+@dataclass
+class Table:
+    """The rows of a sheet under one row of headings."""
+
+    sheet: Sheet
+    top: int  # the row of headings
+    end: int
+    header: Header
+    log: Log
+
+    def report(self, check: Check, message: str, row: int, column: int, **where: Any) -> None:
+        place = {"cell": address(row, column), "column": self.header.text(column)}
+        self.log.add(check, message, sheet=self.sheet.name, **place, **where)
+
+    def fault(self, fault: Fault, row: int, column: int, **where: Any) -> None:
+        self.report(fault.check, fault.message, row, column, value=fault.text or None, **where)
+
+    def has_what_it_needs(self) -> bool:
+        """Report the faults of the headings, and say whether the rows can still be read."""
+        for column, fault in self.header.faults.items():
+            self.fault(fault, self.top, column)
+        layout = self.header.layout
+        absent = [role for role in layout.required if role not in self.header.roles]
+        for role in absent:
+            message = f"The table has no column headed '{layout.roles[role][0]}'. Add it."
+            self.log.add(
+                checks.MISSING_HEADING, message, sheet=self.sheet.name, cell=address(self.top, 0)
+            )
+        return not absent
+
+    @cached_property
+    def _needed(self) -> int:
+        """How many cells a row has up to its last label or value."""
+        roles = (index for role, index in self.header.roles.items() if role != "prefilled")
+        return 1 + max([*self.header.columns, *roles])
+
+    @cached_property
+    def _usual_width(self) -> int | None:
+        counts = Counter(map(len, self.sheet.rows[self.top + 1 : self.end]))
+        return next((width for width, _ in counts.most_common() if width >= self._needed), None)
+
+    @cached_property
+    def _splits_every_row(self) -> bool:
+        rows = self.sheet.rows[self.top + 1 : self.end]
+        usual = (cells for cells in rows if len(cells) == self._usual_width and any(cells))
+        return all(_SPLIT.search(",".join(map(text_of, cells))) for cells in usual)
+
+    def is_ragged(self, row: int) -> bool:
+        """Whether a line of text has lost or gained a separator, so that cells may have shifted."""
+        cells, width = self.sheet.rows[row], len(self.header.cells)
+        if not self.sheet.separator:
+            return False
+        if len(cells) < self._needed or any(map(text_of, cells[width:])):
+            return True
+        is_csv = self.sheet.separator == ","
+        if is_csv and any(is_number(self.sheet.get(row, index)) for index in self.header.notes):
+            return True  # a comma in an earlier number has pushed this one along
+        if len(cells) <= width:
+            return False
+        # Blank cells at the end are harmless, unless they were pushed there.
+        if is_csv:
+            return len(cells) != self._usual_width or self._splits_every_row
+        has_gap = not all(text_of(cells[index]) for index in self.header.value_columns)
+        return has_gap and len(cells) != self._usual_width
+
+    def irregular_rows(self) -> list[int]:
+        """Every row that may be ragged, or have a cell under no heading."""
+        rows, width = self.sheet.rows, len(self.header.cells)
+        others = [i for i in range(width) if not self.header.text(i) or i in self.header.notes]
+        return [
+            row
+            for row in range(self.top + 1, self.end)
+            if len(rows[row]) != width or (others and any(rows[row][i] for i in others))
+        ]
+
+    def is_aligned(self, row: int) -> bool:
+        """Whether a row of data sits under its headings. If not, it is reported."""
+        cells, width = self.sheet.rows[row], len(self.header.cells)
+        strays = [i for i, cell in enumerate(cells) if not self.header.text(i) and text_of(cell)]
+        if self.is_ragged(row):
+            message = (
+                f"This row's numbers may be in the wrong columns: it has {len(cells)} cells under "
+                f"{width} headings{', and a number among its notes' * (len(cells) == width)}. Give "
+                "it one cell per heading, and quote any number that holds the separator."
+            )
+            self.report(checks.RAGGED_ROW, message, row, min(len(cells), width))
+            return False
+        for column in strays:
+            if not (column == 0 and self._is_numbered):
+                message = (
+                    f"'{shown(cells[column])}' is in a column with no heading. Head the column "
+                    "(Notes, for remarks), or clear it."
+                )
+                self.report(
+                    checks.UNKNOWN_HEADING, message, row, column, value=shown(cells[column])
+                )
+        return True
+
+    @cached_property
+    def _is_numbered(self) -> bool:
+        """Whether the first column holds the row numbers that R and pandas write."""
+        texts = [text_of(cells[0]) for cells in self.sheet.rows[self.top + 1 : self.end] if cells]
+        if not all(text.isdecimal() and len(text) < 9 for text in texts if text):
+            return False
+        numbers = [int(text) for text in texts if text]
+        first, count = min(numbers), len(numbers)
+        is_run = sorted(numbers) == list(range(first, first + count))
+        is_subset = count > 9 and numbers == sorted(set(numbers))  # R keeps the old numbers
+        return is_subset or (is_run and (first <= 1 or count > 2))
+
+    def notes(self, row: int) -> list[tuple[str, str]]:
+        """A row's remarks, each with its cell."""
+        texts = ((text_of(self.sheet.get(row, i)), address(row, i)) for i in self.header.notes)
+        return [(text, cell) for text, cell in texts if text]
+
+    def report_hidden(self, rows: Sequence[int]) -> None:
+        advice = "is hidden, and was read. Delete it if it should not be loaded."
+        if self.sheet.hidden:
+            self.report(checks.HIDDEN_CELLS, f"This sheet {advice}", self.top, 0)
+        for column in sorted(self.sheet.hidden_columns.intersection(self.header.value_columns)):
+            self.report(checks.HIDDEN_CELLS, f"This column {advice}", self.top, column)
+        for row in sorted(self.sheet.hidden_rows.intersection(rows)):
+            self.report(checks.HIDDEN_CELLS, f"This row {advice}", row, 0)
+
+
+def _is_plain_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return bool(cell.strip()) and not cell.strip("0123456789.,- ")
+    return isinstance(cell, float)
+
+
+def header_rows(sheet: Sheet) -> list[int]:
+    """Every row of headings: tables may be stacked, or their headings repeated on each page."""
+    found: list[int] = []
+    numeric = 0  # where the last row had a number: a look there rules out most rows
+    for row, cells in enumerate(sheet.rows):
+        if len(cells) < 2 or (found and numeric < len(cells) and _is_plain_number(cells[numeric])):
+            continue
+        column = next((i for i, cell in enumerate(cells) if _is_plain_number(cell)), None)
+        if found and column is not None:
+            numeric = column
+        elif (found or row < limits.TITLE_ROWS) and headings.score(cells):
+            found.append(row)
+            limits.enforce(len(found), limits.TABLES, "rows of headings in a sheet")
+    return found

@@ -1,0 +1,1 @@
+"""The pages of fits, advice, indicators and comparisons."""

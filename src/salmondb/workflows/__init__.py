@@ -1,0 +1,1 @@
+"""The steps that join the reader, the warehouse and the models."""

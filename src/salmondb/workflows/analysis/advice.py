@@ -1,0 +1,164 @@
+"""Catch advice from any model's fits: the table, one sentence, and what they rest on."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import polars as pl
+
+from salmondb.model.risk import ALL, TONNES, allowed
+from salmondb.pages.analysis.fit import caveats_of
+from salmondb.schemas.findings import SalmonError, UsageError
+from salmondb.workflows.analysis.fits import Fit, read_fit
+from salmondb.workflows.analysis.models.registry import find_model
+from salmondb.workflows.analysis.question import HOMEWATER, LIMITS, Question
+from salmondb.workflows.analysis.reference import Reference, Source, revision_hash
+
+PLACES = {"greenland_t": "West Greenland", "faroes_t": "the Faroes"}
+NEEDED = {"west-greenland": ("nac-pfa", "neac-pfa"), "faroes": ("neac-pfa",)}
+
+
+@dataclass(frozen=True)
+class Advice:
+    """`table` has one row per year, catch option and objective; area `all` is all at once."""
+
+    sentence: str
+    caveats: list[str]
+    table: pl.DataFrame
+    question: dict[str, object]
+    folder: Path | None = None
+
+
+def read_fits(folders: Sequence[str | Path], *, allow_unconverged: bool) -> dict[str, Fit]:
+    """Fits that can be used together, by the name of their model."""
+    if not folders:
+        raise UsageError("Name a fit's folder with --fit.")
+    fits: dict[str, Fit] = {}
+    for fit in map(read_fit, folders):
+        if fit.model in fits or (fits and "lcm" in (fit.model, *fits)):
+            raise SalmonError(
+                "Give one fit of each PFA model, or one of lcm alone; "
+                f"{fit.folder} is a fit of {fit.model}, after one of {' and '.join(fits)}."
+            )
+        if not fit.converged and not allow_unconverged:
+            raise SalmonError(
+                f"The fit in {fit.folder} has not converged: {fit.faults}. Fit again with more "
+                "--draws and --tune, or pass --allow-unconverged."
+            )
+        fits[fit.model] = fit
+    if len({fit.last_year for fit in fits.values()}) > 1:
+        raise SalmonError(
+            f"The fits end in different years ({'; '.join(fit.label for fit in fits.values())}). "
+            "Fit again with --years that end together."
+        )
+    return fits
+
+
+def needed_for(question: Question, fits: dict[str, Fit]) -> dict[str, Fit]:
+    """The fits that a question uses. The PFA models answer fewer questions than lcm does."""
+    if "lcm" in fits:
+        return fits
+    if question.fishery not in NEEDED:
+        raise SalmonError(
+            "Advice on both fisheries together needs the life cycle model: run 'salmondb fit lcm'."
+        )
+    if (question.homewater, question.limits) != (HOMEWATER[0], LIMITS[0]):
+        raise SalmonError(
+            "--homewater and --limits are choices of the life cycle model. The PFA models share "
+            "the harvest, and test limits by sea age. Leave them out, or run 'salmondb fit lcm'."
+        )
+    needed = NEEDED[question.fishery]
+    if absent := [model for model in needed if model not in fits]:
+        raise SalmonError(
+            f"Advice on {question.fishery} needs a fit of {' and of '.join(needed)}, or of lcm, "
+            f"but was given {' and '.join(fits)}. Run 'salmondb fit {absent[0]}' and add its "
+            "folder with --fit."
+        )
+    return {model: fits[model] for model in needed}
+
+
+def reference_for(source: Source, fits: Sequence[Fit], at: str | int | None) -> Reference:
+    """The warehouse as the fits saw it, unless `at` names another point."""
+    manifest, caveats = fits[0].manifest, caveats_of(*fits)
+    if at is not None:
+        labels = "; ".join(fit.label for fit in fits)
+        caveats.add("notes", f"The warehouse is read at {at}, for the fits of {labels}.")
+        return Reference(source, str(at), fits[0].last_year, caveats)
+    if len({fit.manifest["revision"] for fit in fits}) > 1:
+        raise SalmonError(
+            f"The fits are of different data ({'; '.join(fit.label for fit in fits)}). "
+            "Fit both on one release, or say with --at whose limits to use."
+        )
+    for fit in fits:
+        if revision_hash(source, manifest["revision"]) != fit.manifest["revision_hash"]:
+            raise SalmonError(
+                f"The fit in {fit.folder} was made from another warehouse. Name that one with "
+                "--db, or say with --at which of this one's limits to use."
+            )
+    return Reference(source, fits[0].ref, fits[0].last_year, caveats)
+
+
+def period(year: int, fishery: str) -> str:
+    return f"{year - 1}/{year % 100:02}" if fishery == "faroes" else str(year)
+
+
+def columns_of(fishery: str) -> list[str]:
+    return [TONNES[fishery]] if fishery in TONNES else list(TONNES.values())
+
+
+def _rule(table: pl.DataFrame) -> str:
+    asked = table.select(together=pl.col("area") == ALL, level=pl.col("required")).drop_nulls()
+    return " and ".join(
+        f"a {100 * level:g}% chance of meeting "
+        + ("all objectives at once" if together else "each objective")
+        for together, level in asked.unique().sort("together", "level").iter_rows()
+    )
+
+
+def _largest(options: list[tuple[float, ...]], columns: list[str]) -> str:
+    """The options that no other exceeds in every fishery."""
+    best = [
+        option
+        for option in options
+        if not any(other != option and all(map(float.__ge__, other, option)) for other in options)
+    ]
+    if len(columns) == 1:
+        return f"{best[0][0]:g} t"
+    pairs = (zip(option, columns, strict=True) for option in best)
+    return " or ".join(" with ".join(f"{t:g} t at {PLACES[c]}" for t, c in pair) for pair in pairs)
+
+
+def sentence(table: pl.DataFrame, fishery: str) -> str:
+    columns, years = columns_of(fishery), table["year"].unique().sort().to_list()
+    where, rule = " and ".join(PLACES[column] for column in columns), _rule(table)
+    passing = allowed(table)
+    catching = passing.filter(pl.sum_horizontal(columns) > 0)
+    if catching.is_empty():
+        span = " to ".join(dict.fromkeys(period(year, fishery) for year in (years[0], years[-1])))
+        tried_zero = table.select((pl.sum_horizontal(columns) == 0).any()).item()
+        if not tried_zero:
+            return f"None of the catches tried at {where} leaves {rule} in {span}."
+        reason = (
+            "even with no catch there is not" if passing.is_empty() else "no catch tried leaves"
+        )
+        return f"No catch is advised at {where} in {span}, because {reason} {rule}."
+    parts = []
+    for year in years:
+        options = catching.filter(year=year).select(columns).rows()
+        parts.append(
+            f"{_largest(options, columns) if options else 'none'} in {period(year, fishery)}"
+        )
+    return f"Of the catches tried at {where}, the largest that leaves {rule} is {', '.join(parts)}."
+
+
+def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Advice:
+    fits = needed_for(question, fits)
+    table = find_model(next(iter(fits))).risks(fits, question, reference)
+    table = table.sort("year", *TONNES.values(), maintain_order=True)
+    asked = asdict(question)
+    for fishery, plan in (("west-greenland", "faroes"), ("faroes", "greenland")):
+        if question.fishery == fishery:
+            del asked[plan]
+    if "lcm" not in fits:
+        del asked["limits"], asked["homewater"]
+    return Advice(sentence(table, question.fishery), reference.caveats.sentences(), table, asked)

@@ -1,0 +1,43 @@
+"""Checking the warehouse as a whole."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from salmondb.schemas.checks.readiness import Readiness
+from salmondb.schemas.findings import Finding, Outcome, errors, recounted
+from salmondb.warehouse import file
+from salmondb.warehouse.merge import as_state
+from salmondb.warehouse.queries import Connection, Point, Ref, view_at
+from salmondb.warehouse.revisions import current_observations
+from salmondb.warehouse.schema import catalogue_at
+from salmondb.workflows import filling, readiness, stakes
+from salmondb.workflows.acceptances import split_accepted
+
+
+@dataclass(frozen=True)
+class Audit:
+    ok: bool  # no rule is broken
+    revision: int
+    readiness: list[Readiness]
+    outcomes: list[Outcome]
+    findings: list[Finding]  # errors, then warnings by the fish at stake
+    accepted: list[Finding]
+
+
+def audit(path: Path, at: Ref) -> Audit:
+    with file.reading_at(path, at) as (con, point):
+        return audit_at(con, point)
+
+
+def audit_at(con: Connection, point: Point) -> Audit:
+    from salmondb.schemas.checks.audit import audit
+
+    view_at(con, point)
+    state = as_state(current_observations(con, point.ref), incoming=True)
+    models, hidden = readiness.assess(con, point)
+    findings, outcomes = audit(state, catalogue_at(con, point.ref), models)
+    still_open, accepted = split_accepted(
+        con, stakes.rank([*findings, *hidden, *filling.overtaken(state)], state)
+    )
+    outcomes = recounted(outcomes, still_open)
+    return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)

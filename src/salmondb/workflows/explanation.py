@@ -1,0 +1,78 @@
+"""Finding the number that a name and labels mean, and what lies behind it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from salmondb.schemas.findings import UsageError
+from salmondb.schemas.names import suggestion
+from salmondb.schemas.quantities import QUANTITIES
+from salmondb.schemas.variables import INPUTS
+from salmondb.warehouse.export.arrays import choose_options, read_cells
+from salmondb.warehouse.export.holes import Years
+from salmondb.warehouse.lineage import one_cell, trace
+from salmondb.warehouse.queries import Connection, Point, frame
+from salmondb.warehouse.revisions import current_observations
+from salmondb.warehouse.schema import catalogue_at, contracts
+
+
+@dataclass(frozen=True)
+class Explanation:
+    name: str
+    labels: dict[str, Any]
+    value: float | None  # of an estimate, its mean
+    basis: str
+    stale: bool
+    formula: str
+    sources: list[int]  # ids in `estimates` (negative) and `inputs` (positive)
+    estimates: pl.DataFrame  # every estimate behind it, each with its formula and sources
+    inputs: pl.DataFrame  # every input behind it, with its file, cell, revision and basis
+
+
+def explain(
+    con: Connection,
+    point: Point,
+    name: str,
+    labels: Mapping[str, Any],
+    years: Years | None,
+    options: Mapping[str, str | None],
+) -> Explanation:
+    # A bare name is an estimate before it is an input or an array, so `eggs` needs a prefix.
+    arrays = {
+        spelling: (contract, array.name)
+        for contract in contracts(catalogue_at(con, point.ref)).values()
+        for array in contract.arrays
+        for spelling in (
+            array.name,
+            f"{contract.name}.{array.name}",
+            f"{contract.model}.{array.name}",
+        )
+    }
+    asks_input = name in INPUTS and (labels["bound"] or labels["category"])
+    if name in QUANTITIES and not asks_input:
+        query = "select *, mean as value from store.estimates_at(?) where quantity = ?"
+        cells = frame(con, query, point.ref, name)
+    elif name in INPUTS:
+        cells = current_observations(con, point.ref, arrays=[]).filter(pl.col("variable") == name)
+        cells = cells.with_columns(
+            stale=False, formula=pl.lit("An input."), sources=pl.concat_list("id")
+        )
+    elif name in arrays:
+        contract, array = arrays[name]
+        chosen = choose_options(contract, options)
+        cells = read_cells(con, contract, point, years, chosen, "*").filter(pl.col("name") == array)
+        name = f"{contract.name}.{array}"
+    else:
+        known = [*QUANTITIES, *INPUTS, *arrays]
+        raise UsageError(f"'{name}' is no array, estimate or input.{suggestion(name, known)}")
+    cell = one_cell(cells, name, labels)
+    estimates, inputs = trace(con, point, cell["sources"])
+    return Explanation(
+        name,
+        {label: cell[label] for label in labels if cell.get(label) is not None},
+        **{column: cell[column] for column in ("value", "basis", "stale", "formula", "sources")},
+        estimates=estimates,
+        inputs=inputs,
+    )

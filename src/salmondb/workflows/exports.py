@@ -1,0 +1,120 @@
+"""Which files an export consists of."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from salmondb.schemas.areas import NEAC_UNITS
+from salmondb.schemas.contracts import LCM_2024, find_contract
+from salmondb.schemas.findings import Finding, SalmonError, UsageError
+from salmondb.schemas.keys import KEY, STAND_INS
+from salmondb.warehouse import file
+from salmondb.warehouse.export.arrays import Arrays, assemble
+from salmondb.warehouse.export.formats import WRITERS
+from salmondb.warehouse.export.holes import LABELS, Years
+from salmondb.warehouse.export.manifest import describe, manifest_bytes
+from salmondb.warehouse.queries import Connection, Point, Ref
+from salmondb.warehouse.revisions import current_observations
+from salmondb.warehouse.schema import catalogue_at, contracts
+from salmondb.workflows.folders import MANIFEST
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+INPUT_FORMATS = {"neac-inputs": "annual-data", "nac-inputs": "bugs"}
+Options = Mapping[str, str | None]
+
+
+def arrays(
+    con: Connection, point: Point, name: str, years: Years | None, options: Options
+) -> Arrays:
+    contract = contracts(catalogue_at(con, point.ref))[find_contract(name, *INPUT_FORMATS).name]
+    return assemble(con, contract, point, years, options)
+
+
+def dataset(path: Path, name: str, at: Ref, years: Years | None, options: Options) -> "xr.Dataset":
+    """A contract's arrays, labelled, with their manifest as an attribute."""
+    import xarray as xr
+
+    with file.reading_at(path, at) as (con, point):
+        found = arrays(con, point, name, years, options)
+    manifest = describe(found)
+    return xr.Dataset(
+        {
+            array.name: (
+                array.dimensions,
+                found.values(array),
+                {"long_name": array.meaning, "units": array.unit},
+            )
+            for array in found.specs
+        },
+        coords=manifest["dimensions"],
+        attrs={"manifest": json.dumps(manifest)},
+    )
+
+
+def files(
+    con: Connection,
+    point: Point,
+    name: str,
+    format: str | None,
+    years: Years | None,
+    options: Options,
+) -> tuple[dict[str, bytes], list[Finding]]:
+    if name in INPUT_FORMATS:
+        if format not in (None, INPUT_FORMATS[name]) or any(options.values()):
+            raise UsageError(f"{name} has one format, {INPUT_FORMATS[name]}, and no options.")
+        return _input_files(con, point, name, years), []
+    format = format or "rds"
+    formats = [*WRITERS, *["salmoglob"] * (find_contract(name, *INPUT_FORMATS) is LCM_2024)]
+    if format not in formats:
+        raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
+    found = arrays(con, point, name, years, options)
+    if format in WRITERS:
+        written = WRITERS[format](found)
+    else:  # a long table can have holes
+        found = replace(found, cells=found.cells | found.partial)
+        written = _salmoglob(con, found)
+    return written | {MANIFEST: manifest_bytes(describe(found), format, written)}, found.findings
+
+
+def _salmoglob(con: Connection, found: Arrays) -> dict[str, bytes]:
+    from salmondb.etl.write.salmoglob import write
+
+    cells = pl.concat(
+        part.select(pl.col("name").alias("array"), *LABELS, "value").drop_nulls("value")
+        for part in found.cells.values()
+    )
+    return write(cells, catalogue_at(con, found.point.ref))
+
+
+def _input_files(con: Connection, point: Point, name: str, years: Years | None) -> dict[str, bytes]:
+    from salmondb.etl.write.legacy import annual_data, nac_bugs
+
+    stored = current_observations(con, point.ref, arrays=[])
+    if years:
+        stored = stored.filter(pl.col("year").is_null() | pl.col("year").is_between(*years))
+    written = (annual_data if name == "neac-inputs" else nac_bugs)(stored)
+    if not written:
+        raise SalmonError(f"The warehouse holds nothing for {name}.")
+    european = pl.col("area").is_in([*NEAC_UNITS, "FAR"])
+    included = (european if name == "neac-inputs" else ~european) | (pl.col("area") == "GLD")
+    stand_ins = (
+        stored.filter(pl.col("basis").is_in(STAND_INS), included)
+        .drop_nulls("year")
+        .sort(KEY)
+        .group_by("basis", "variable", "area", maintain_order=True)
+        .agg(years=pl.col("year").unique().sort())
+    )
+    description = {
+        "contract": name,
+        "release": point.release,
+        "revision": point.revision,
+        "years": years,
+        "stand_in_inputs": stand_ins.to_dicts(),
+    }
+    return written | {MANIFEST: manifest_bytes(description, INPUT_FORMATS[name], written)}

@@ -1,0 +1,63 @@
+"""What a change to the inputs does downstream."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from salmondb.defaults import DRAWS, SEED
+from salmondb.schemas.contracts import NEWEST
+from salmondb.warehouse.export.arrays import choose_options, read_cells
+from salmondb.warehouse.export.holes import LABELS
+from salmondb.warehouse.queries import Connection, Point, frame, resolve
+from salmondb.warehouse.runs import run_at
+from salmondb.workflows import reconstruction
+
+_QUANTITIES = ["returns", "spawners", "pfa"]
+
+
+@dataclass(frozen=True)
+class Impact:
+    """What moves, largest first. A null `old` or `new` means that one side has no such value."""
+
+    estimates: pl.DataFrame  # quantity, area, age, year, old, new, change, percent; mean fish
+    arrays: pl.DataFrame  # contract, name, year, area, age, category, old, new, change, percent
+
+
+def impact(con: Connection, old: Point, new: Point) -> Impact:
+    """Both sides get the same seed, so only the data differs. `con` must be a rehearsal."""
+    stored = run_at(con, new) or run_at(con, old)
+    seed, draws = (stored.seed, stored.draws) if stored else (SEED, DRAWS)
+    old, new = (_reconstructed(con, point, seed, draws) for point in (old, new))
+    query = """select quantity, area, age, year, mean as value from estimates_at(?)
+        where quantity in (select unnest(?::varchar[]))"""
+    estimates = (frame(con, query, point.ref, _QUANTITIES) for point in (old, new))
+    return Impact(_moves(*estimates), _moves(_arrays(con, old), _arrays(con, new)))
+
+
+def _reconstructed(con: Connection, point: Point, seed: int, draws: int) -> Point:
+    if reconstruction.is_current(run_at(con, point), seed, draws):
+        return point
+    reconstruction.reconstruct(con, point, seed, draws, author=None)
+    return resolve(con, point.revision)
+
+
+def _arrays(con: Connection, point: Point) -> pl.DataFrame:
+    return pl.concat(
+        read_cells(con, contract, point, None, choose_options(contract, {})).select(
+            pl.lit(contract.name).alias("contract"), "name", *LABELS, "value"
+        )
+        for contract in NEWEST.values()
+    )
+
+
+def _moves(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+    labels = [column for column in old.columns if column != "value"]
+    both = old.rename({"value": "old"}).join(
+        new.rename({"value": "new"}), on=labels, how="full", coalesce=True, nulls_equal=True
+    )
+    change = pl.col("new") - pl.col("old")
+    return (
+        both.filter(pl.col("old").ne_missing(pl.col("new")))
+        .with_columns(change=change, percent=100 * change / pl.col("old").abs().replace(0, None))
+        .sort(-change.abs(), *labels, nulls_last=True)
+    )

@@ -1,0 +1,68 @@
+"""Whether each model has all that it needs, and what to do first if not."""
+
+from salmondb.schemas.areas import AREAS, STOCK_UNITS
+from salmondb.schemas.checks.readiness import Readiness
+from salmondb.schemas.contracts import NEWEST
+from salmondb.schemas.contracts.base import Contract
+from salmondb.schemas.findings import Finding, SalmonError
+from salmondb.warehouse.export.arrays import HIDES_NEWER, HIDES_REPORTED, SPAN_LIMITED, assemble
+from salmondb.warehouse.queries import Connection, Point, rows
+
+_COMPLEXES = {"nac-pfa": ("NAC",), "neac-pfa": ("NEC_S", "NEC_N")}
+
+
+def assess(con: Connection, point: Point) -> tuple[list[Readiness], list[Finding]]:
+    """Also gives the warnings of submitted cells that hide newer or better inputs."""
+    years = rows(
+        con,
+        """select area, list(distinct year) from (
+            select area, year from estimates_at($1) where quantity = 'returns'
+            group by area, year having count(*) > 1
+            union all
+            select area, year from observations_at($1) where variable = 'log_N6_mu'
+        ) where area in (select unnest($2::varchar[])) group by area""",
+        point.ref,
+        STOCK_UNITS,
+    )
+    findings: list[Finding] = []
+    models = [_assess(con, point, contract, dict(years), findings) for contract in NEWEST.values()]
+    return models, findings
+
+
+def _assess(
+    con: Connection,
+    point: Point,
+    contract: Contract,
+    years: dict[str, list[int]],
+    findings: list[Finding],
+) -> Readiness:
+    try:
+        arrays = assemble(con, contract, point)
+    except SalmonError as error:
+        return Readiness(contract.model, False, problems=(str(error),))
+    findings += [
+        finding
+        for finding in arrays.findings
+        if finding.check in (HIDES_NEWER.id, HIDES_REPORTED.id)
+    ]
+    first, last = arrays.years
+    complexes = _COMPLEXES.get(contract.model)
+    units = [unit for unit in STOCK_UNITS if not complexes or AREAS[unit].complex in complexes]
+    newest = max((year for unit in units for year in years.get(unit, ())), default=last)
+    problems = []
+    if newest > last:
+        late = [f"{AREAS[u].name} ({u})" for u in units if last + 1 not in years.get(u, ())]
+        limit = next(f.message for f in arrays.findings if f.check == SPAN_LIMITED.id)
+        problems.append(
+            f"There are returns up to {newest}, but {last + 1} has none for {', '.join(late)}."
+            " Load the submission, or fill it if it is European, then reconstruct."
+            if late
+            else f"There are returns up to {newest}, but other inputs end sooner. {limit}"
+        )
+    assumed = [name for name, cells in arrays.cells.items() if (cells["basis"] == "assumed").any()]
+    if assumed:
+        problems.append(
+            f"{len(assumed)} of its {len(arrays.cells)} arrays rest on assumed values. Replace"
+            " those with reported ones before it feeds advice."
+        )
+    return Readiness(contract.model, newest <= last, first, last, tuple(problems))

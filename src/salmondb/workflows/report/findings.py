@@ -1,0 +1,99 @@
+"""The audit, the accepted values and the warnings of loads, as far as one report may see them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+import polars as pl
+
+from salmondb.schemas.areas import AREAS, within
+from salmondb.schemas.checks.declared import CHECKS, MODEL_NOT_READY
+from salmondb.schemas.checks.wording import listed
+from salmondb.schemas.findings import Finding, recounted
+from salmondb.schemas.keys import KEY
+from salmondb.workflows.audit import audit_at
+from salmondb.workflows.report.source import Source
+
+Rows = list[dict[str, Any]]
+
+_VALUE = [*KEY, "value"]
+_SEVERITIES = {check.id: check.severity for check in CHECKS}
+
+
+def audited(source: Source, since: int) -> dict[str, Rows]:
+    """`since` is the revision after which the warnings of loads are wanted."""
+    audit = audit_at(source.con, source.point)
+    findings = list(_own(source.area, audit.findings))
+    # What a model waits for is mostly other jurisdictions' business.
+    readiness = [
+        asdict(model) | {"problems": [] if source.area else list(model.problems)}
+        for model in audit.readiness
+    ]
+    repeated = [outcome.check for outcome in audit.outcomes if outcome.status != "not evaluated"]
+    return {
+        "readiness": readiness,
+        "findings": [asdict(finding) for finding in findings],
+        "load_warnings": _load_warnings(source, since, repeated),
+        "accepted": _accepted(source, audit.accepted),
+        "checks": [
+            asdict(outcome) | {"severity": _SEVERITIES.get(outcome.check, "warning")}
+            for outcome in recounted(audit.outcomes, findings)
+            if not (source.area and outcome.check == MODEL_NOT_READY.id)
+        ],
+    }
+
+
+def areas_of(finding: Mapping[str, Any]) -> list[str]:
+    """A finding about several areas has none of its own, and opens with their codes."""
+    if finding["area"] or finding["check"] == MODEL_NOT_READY.id:
+        return [finding["area"]] if finding["area"] else []
+    words = re.findall(r"(\w+)[,)]", finding["message"].partition(": ")[0])
+    return [word for word in dict.fromkeys(words) if word in AREAS]
+
+
+def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
+    """A jurisdiction's findings. One that it shares with others is made to name it alone."""
+    for finding in findings:
+        if area is None or finding.area in within(area):
+            yield finding
+        elif codes := [code for code in areas_of(asdict(finding)) if code in within(area)]:
+            own = listed(f"{AREAS[code].name} ({code})" for code in codes)
+            yield replace(
+                finding, area=area, message=f"{own}: {finding.message.partition(': ')[2]}"
+            )
+
+
+def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
+    """An acceptance lapses when its value changes."""
+    warnings = defaultdict(list)
+    for finding in silenced:
+        warnings[tuple(getattr(finding, part) for part in _VALUE)].append(finding.message)
+    rows = source.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
+    standing = rows.join(
+        source.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
+    )
+    return [
+        row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]}
+        for row in standing.to_dicts()
+    ]
+
+
+def _load_warnings(source: Source, since: int, repeated: list[str]) -> Rows:
+    """Those that the audit cannot raise again, less any about a value that has since changed."""
+    rows = source.sql(
+        f"""
+        select * exclude (release, accepted) from findings
+        where release is null and not accepted and revision > {since}
+        order by fish desc nulls last, revision desc, file, sheet, year, cell, message
+        """
+    ).rename({"heading": "column"})
+    later = source.observations.select(*KEY, written="revision")
+    return (
+        rows.filter(~pl.col("check").is_in(repeated))
+        .join(later, on=KEY, how="left", nulls_equal=True, maintain_order="left")
+        .filter(pl.col("written").fill_null(0) <= pl.col("revision"))
+        .drop("written")
+        .to_dicts()
+    )

@@ -1,0 +1,42 @@
+"""The pages in a browser: they draw without faults, and show the tables' numbers."""
+
+import pytest
+
+from salmondb.workflows.analysis.fits import read_fit
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8")
+
+
+def test_a_fits_page_plots_its_summary(pfa_fits, opened, plotted):
+    fit = read_fit(pfa_fits["nac-pfa"])
+    pfa = dict(fit.series("pfa", "NAC", "2SW")["year", "median"].rows())
+    with opened(text_of(fit.folder / "fit.html")) as page:
+        total, *regions = plotted(page.locator("figure", has_text="Future 2SW fish"))
+        row = page.locator("tr", has_text="North America, 2SW").inner_text()
+    (line,) = total.values()
+    assert {int(year): fish for year, fish in line.items()} == pytest.approx(pfa, rel=1e-3)
+    assert len(regions) == 6
+    assert f"{pfa[2017]:,.0f}" in row
+
+
+def test_derived_reserves_are_marked_on_the_european_page(pfa_fits):
+    assert "Spawner escapement reserve (derived)" in text_of(pfa_fits["neac-pfa"] / "fit.html")
+    assert "reserve (derived)" not in text_of(pfa_fits["nac-pfa"] / "fit.html")
+
+
+def test_the_risk_plot_and_tables_show_the_catch_options(demo, pfa_fits, opened, plotted, tmp_path):
+    advice = demo.advise(
+        "faroes", pfa_fits["neac-pfa"], out=tmp_path, options=[0, 200], allow_unconverged=True
+    )
+
+    def chances(area):
+        return advice.table.filter(year=2016, area=area, age="MSW")["probability"].to_list()
+
+    with opened(text_of(tmp_path / "advice.html")) as page:
+        first_season, *_ = plotted(page.locator("figure", has_text="The chance of meeting").first)
+        row = page.locator("tr", has_text="Norway MSW").first.inner_text()
+    drawn = first_season["Northern NEAC MSW"]
+    assert [drawn["0"], drawn["200"]] == pytest.approx(chances("NEC_N"), abs=1e-3)
+    assert all(f"{chance:.1%}" in row for chance in chances("NO"))

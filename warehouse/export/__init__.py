@@ -1,0 +1,1 @@
+"""A contract's cells as complete arrays, and those as files."""
