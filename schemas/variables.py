@@ -27,6 +27,8 @@ RIVER_CATEGORIES = tuple(f"C{number}" for number in range(1, 7))
 NORTH_EAST_GEARS = ("total", "drift_nets", "tj_nets")
 # What drives a NEAC unit's returns. While one of these is filled, its returns are widened.
 FILLED_CATCHES = ("declared_catch", "declared_net_catch", "declared_rod_catch", "declared_returns")
+# The variances that widen those returns. They are withdrawn when a report replaces the fill.
+FILL_VARIANCES = ("fill_error_variance", "fill_model_variance")
 EARLIEST_YEAR, LATEST_YEAR = 1950, 2100
 
 Labels = tuple[str | None, ...]  # None allows an observation without that label

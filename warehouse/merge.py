@@ -8,7 +8,7 @@ from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import KEY, PLACE, STAND_INS, Key
 from salmondb.schemas.names import year_spans
-from salmondb.schemas.variables import FILLED_CATCHES
+from salmondb.schemas.variables import FILL_VARIANCES, FILLED_CATCHES
 
 # fmt: off
 CORRECTION_KEPT = Check(
@@ -147,7 +147,7 @@ def _retired_widening(changes: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFra
     still_filled = stored.filter(
         pl.col("variable").is_in(FILLED_CATCHES), pl.col("basis") == "imputed", ~pl.col("withdrawn")
     ).join(arrived, on=KEY, how="anti", nulls_equal=True)
-    widening = stored.filter(pl.col("variable").str.starts_with("fill_"), ~pl.col("withdrawn"))
+    widening = stored.filter(pl.col("variable").is_in(FILL_VARIANCES), ~pl.col("withdrawn"))
     return (
         widening.join(arrived, on=["area", "year"], how="semi", maintain_order="left")
         .join(still_filled, on=["area", "year"], how="anti", maintain_order="left")
