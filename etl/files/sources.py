@@ -1,10 +1,11 @@
-"""From paths to named files: folders are walked and zips opened, in memory."""
+"""The files of a load, from paths or from memory. Folders are walked and zips are opened."""
 
 import io
 import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from salmondb.etl import checks, limits
 from salmondb.etl.limits import Refusal
@@ -14,6 +15,14 @@ MANIFEST = "manifest.json"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".zip"}
 _LITTER = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
+_IN_MEMORY = "<memory>"  # the folder that all files held in memory share
+
+
+class FileInMemory(NamedTuple):
+    """A file that is not on disk, such as an upload. Any folders in its name are ignored."""
+
+    name: str
+    content: bytes
 
 
 @dataclass(frozen=True)
@@ -38,17 +47,39 @@ def _printable(name: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in name)
 
 
-def contents(path: Path) -> bytes:
+def _safe_parts(name: str) -> list[str]:
+    """The parts of a name that came from outside, made harmless in case it is used as a path."""
+    parts = name.replace("\\", "/").replace(":", "").split("/")
+    return [part for part in parts if part.strip(".")]
+
+
+def name_of(file: Path | FileInMemory) -> str:
+    """A file's own name, without any folder."""
+    if isinstance(file, Path):
+        return file.name
+    parts = _safe_parts(file.name)
+    return parts[-1] if parts else "unnamed"
+
+
+def contents(file: Path | FileInMemory) -> bytes:
+    if isinstance(file, FileInMemory):
+        limits.enforce(len(file.content), limits.FILE_BYTES, "bytes in a file")
+        return file.content
     try:
-        if not path.is_file():
-            raise Refusal(f"There is no file at {_printable(str(path))}. Check the path.")
-        limits.enforce(path.stat().st_size, limits.FILE_BYTES, "bytes in a file")
-        return path.read_bytes()
+        if not file.is_file():
+            raise Refusal(f"There is no file at {_printable(str(file))}. Check the path.")
+        limits.enforce(file.stat().st_size, limits.FILE_BYTES, "bytes in a file")
+        return file.read_bytes()
     except OSError as error:
         raise Refusal(
             f"The file cannot be opened ({error.strerror}). Close it in other programs, and "
             "check that you may read it."
         ) from error
+
+
+def _manifest_beside(path: Path) -> Path | None:
+    manifest = path.with_name(MANIFEST)
+    return manifest if manifest.is_file() else None
 
 
 class Archive:
@@ -90,7 +121,7 @@ class Gathered:
     sources: list[Source] = field(default_factory=list)
     originals: dict[str, bytes] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
-    _seen: set[Path] = field(default_factory=set)
+    _seen: set[Path | FileInMemory] = field(default_factory=set)
     _unpacked: int = 0
 
     def keep(self, name: str, data: bytes) -> str:
@@ -105,19 +136,35 @@ class Gathered:
     def refuse(self, name: str, refusal: Refusal) -> None:
         self.findings.append(refusal.check.finding(str(refusal), file=_printable(name)))
 
-    def exclude(self, path: Path) -> None:
-        self._seen.add(path.resolve())
+    def exclude(self, file: Path | FileInMemory) -> None:
+        self._seen.add(file.resolve() if isinstance(file, Path) else file)
 
-    def add(self, path: Path) -> None:
+    def add_all(self, inputs: Sequence[Path | FileInMemory]) -> None:
+        in_memory = [one for one in inputs if isinstance(one, FileInMemory)]
+        manifests = {one for one in in_memory if name_of(one) == MANIFEST}
+        try:
+            limits.enforce(len(in_memory), limits.FILES, "files in a load")
+            if len({one.content for one in manifests}) > 1:
+                raise Refusal(f"Several files are named {MANIFEST}. Send one export at a time.")
+        except Refusal as refusal:
+            self.findings.append(refusal.check.finding(str(refusal)))
+            return
+        for one in inputs:
+            if not isinstance(one, FileInMemory):
+                self._add_path(Path(one))
+            elif one not in manifests:
+                self._add_file(one, name_of(one), next(iter(manifests), None))
+
+    def _add_path(self, path: Path) -> None:
         before = len(self.sources), len(self.findings)
         try:
             if path.is_dir():
                 for file in self._walk(path):
-                    self._add_file(file, file.relative_to(path).as_posix())
+                    self._add_file(file, file.relative_to(path).as_posix(), _manifest_beside(file))
                 if before == (len(self.sources), len(self.findings)) and not self.sources:
                     raise Refusal("The folder holds no tables. Check the path.")
             elif path.name != MANIFEST:
-                self._add_file(path, path.name)
+                self._add_file(path, path.name, _manifest_beside(path))
         except (OSError, ValueError, RuntimeError) as error:
             self.refuse(path.name, Refusal(f"The path cannot be read ({error}). Check it."))
         except Refusal as refusal:
@@ -149,15 +196,16 @@ class Gathered:
             self.findings.append(checks.SKIPPED_FILE.finding(message, file=_printable(name)))
         return False
 
-    def _add_file(self, path: Path, name: str) -> None:
-        if path.resolve() in self._seen:
+    def _add_file(
+        self, file: Path | FileInMemory, name: str, manifest: Path | FileInMemory | None
+    ) -> None:
+        if (file.resolve() if isinstance(file, Path) else file) in self._seen:
             return
-        self.exclude(path)
+        self.exclude(file)
+        folder = str(file.resolve().parent) if isinstance(file, Path) else _IN_MEMORY
         try:
-            beside = path.with_name(MANIFEST)
-            manifest = contents(beside) if beside.is_file() else None
             self._unpacked = 0
-            self._add(name, contents(path), str(path.resolve().parent), manifest, depth=0)
+            self._add(name, contents(file), folder, contents(manifest) if manifest else None, 0)
         except Refusal as refusal:
             self.refuse(name, refusal)
 
@@ -177,9 +225,7 @@ class Gathered:
         for member in sorted(archive.members, key=lambda member: member.filename):
             parts = PurePosixPath(member.filename.replace("\\", "/")).parts
             if not _is_litter(parts):
-                # A member's name is only a label, but it should be harmless as a path too.
-                safe = [part.replace(":", "") for part in parts if part.strip("/.")]
-                members.append((PurePosixPath(name, *safe), member))
+                members.append((PurePosixPath(name, *_safe_parts(member.filename)), member))
         manifests = {
             path.parent: archive.read(member) for path, member in members if path.name == MANIFEST
         }

@@ -13,7 +13,7 @@ from salmondb.etl import checks
 from salmondb.etl.cells.numbers import MARKS
 from salmondb.etl.files.detect import sheets_of
 from salmondb.etl.files.rds import is_rds, read_list
-from salmondb.etl.files.sources import Gathered, Source, contents
+from salmondb.etl.files.sources import FileInMemory, Gathered, Source, contents, name_of
 from salmondb.etl.limits import Refusal
 from salmondb.etl.log import Log
 from salmondb.etl.parse import headings
@@ -51,15 +51,15 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _corrections(
-    path: Path | None, files: Gathered, encoding: str | None, decimal: str | None
+    file: Path | FileInMemory | None, files: Gathered, encoding: str | None, decimal: str | None
 ) -> Corrections:
-    if path is None:
+    if file is None:
         return Corrections(Log(""))
-    corrections = Corrections(Log(path.name))
+    corrections = Corrections(Log(name_of(file)))
     try:
-        data = contents(path)
-        files.exclude(path)
-        corrections.log.file = files.keep(path.name, data)
+        data = contents(file)
+        files.exclude(file)
+        corrections.log.file = files.keep(name_of(file), data)
         sheets = sheets_of(data, encoding, Corrections.score, corrections.log)
         best = max(sheets, key=lambda s: max(map(Corrections.score, s.rows[:50]), default=0))
         corrections.read(best, decimal)
@@ -102,18 +102,19 @@ def _newest(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def read(
-    paths: Sequence[Path],
+    inputs: Sequence[Path | FileInMemory],
     *,
     catalogue: Catalogue = BUILT_IN,
     area: str | None = None,
     basis: Basis = "reported",
-    corrections: Path | None = None,
+    corrections: Path | FileInMemory | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     unit_order: Sequence[str] | None = None,
 ) -> Reading:
     """Read files, folders and zips. Bad input never raises: every fault is a finding.
 
+    Files held in memory are read as if they lay together in one folder.
     `area` is for tables that do not give their own. `decimal` ("." or ","), `encoding` and
     `unit_order` settle what a file leaves ambiguous.
     """
@@ -129,11 +130,12 @@ def read(
         message = f"'{decimal}' is not a decimal mark. Use --decimal . or --decimal ,"
         findings.append(checks.AMBIGUOUS_NUMBER.finding(message))
         decimal = None
-    fixes = _corrections(corrections and Path(corrections), files, encoding, decimal)
+    if corrections and not isinstance(corrections, FileInMemory):
+        corrections = Path(corrections)
+    fixes = _corrections(corrections, files, encoding, decimal)
     order = None if unit_order is None else tuple(unit_order)
     options = Options(catalogue, code, basis, decimal, encoding, order, fixes)
-    for path in paths:
-        files.add(Path(path))
+    files.add_all(inputs)
     if not files.sources and not findings:
         findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
     frames, notes = [SCHEMA.to_frame()], []

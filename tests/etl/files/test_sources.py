@@ -3,6 +3,7 @@
 import pytest
 
 from salmondb.etl import limits
+from salmondb.etl.files.sources import FileInMemory
 from salmondb.etl.parse.reading import read
 from support import ROOT
 from support.tables import CLEAN, FINLAND, faults, reading, save, table, text, values, zipped
@@ -88,3 +89,37 @@ def test_the_limits_are_in_the_manual():
         f"{n:,}" for n in (limits.FILES, limits.SHEETS, limits.ROWS, limits.COLUMNS, limits.CELLS)
     ]
     assert [limit for limit in stated if f"| {limit} |" not in manual] == []
+
+
+@pytest.mark.parametrize("folder", ["", "../../", "C:\\data\\", "/a\0b/"])
+def test_a_file_in_memory_is_known_by_its_own_name(folder):
+    file = FileInMemory(f"{folder}{FINLAND}.txt", TABLE.encode())
+    found = read([file, file])
+    assert (values(found), found.findings) == (CLEAN, [])
+    assert found.originals == {f"{FINLAND}.txt": file.content}
+
+
+def test_a_zip_in_memory_is_read_as_on_disk(tmp_path, monkeypatch):
+    file = FileInMemory("call.zip", zipped({f"{FINLAND}.txt": TABLE, "letter.docx": "x"}))
+    found, on_disk = read([file]), reading(tmp_path, file.content, file.name)
+    assert (values(found), found.findings) == (CLEAN, on_disk.findings)
+    assert found.originals == on_disk.originals
+    monkeypatch.setattr(limits, "FILE_BYTES", len(file.content) - 1)
+    assert faults(read([file])) == [("limit-exceeded", None)]
+
+
+def test_a_manifest_in_memory_lies_beside_the_other_files():
+    file = FileInMemory(f"{FINLAND}.txt", TABLE.encode())
+    manifest = FileInMemory("manifest.json", b'{"contract"')
+    assert faults(read([file, manifest])) == [("manifest-damaged", None)]
+    other = FileInMemory("manifest.json", b"{}")
+    assert faults(read([file, manifest, other])) == [("unreadable-file", None)]
+
+
+def test_corrections_may_be_in_memory():
+    rows = [["file", "year", "column", "printed", "corrected", "reason"]]
+    rows.append([FINLAND, 2013, table()[0][1], 950, 9500, "A lost zero"])
+    fixes = FileInMemory("fixes.txt", text(rows).encode())
+    found = read([FileInMemory(f"{FINLAND}.txt", TABLE.encode()), fixes], corrections=fixes)
+    assert (found.corrections_applied, found.findings) == (1, [])
+    assert 9500 in values(found).values()
