@@ -22,6 +22,7 @@ from salmondb.api.starting import EXAMPLE
 from salmondb.etl.parse.reading import read
 from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
 from salmondb.schemas.catalogue import BUILT_IN
+from salmondb.schemas.checks.declared import SUPERSEDED
 from salmondb.schemas.checks.submission import check_submission
 from salmondb.schemas.findings import Finding, errors
 from salmondb.schemas.frames import OBSERVATIONS
@@ -41,7 +42,8 @@ def merged(incoming: pl.DataFrame, stored: pl.DataFrame | None = None) -> Merged
 
 
 def check(load: Merged) -> list[Finding]:
-    return check_submission(load.cells, load.state, BUILT_IN)
+    findings = check_submission(load.cells, load.state, BUILT_IN)
+    return [f for f in findings if f.check != SUPERSEDED.id]  # it doubts no value
 
 
 # Slips of one cell, made in the number as it is printed

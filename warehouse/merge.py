@@ -21,8 +21,6 @@ OUTDATED_TEMPLATE = Check(
     "outdated-template", "warning", "A prefilled cell has changed since its template was made")
 WITHDRAWN_RESENT = Check(
     "withdrawn-resent", "warning", "A value that was withdrawn has been sent again")
-SUPERSEDED = Check(
-    "superseded", "warning", "A total has changed, but estimates use its stored part instead")
 # fmt: on
 
 _COMPARED = ("value", "missing", "basis", "printed", "reason", "withdrawn", "file", "column")
@@ -56,7 +54,7 @@ def merge(incoming: pl.DataFrame, stored: pl.DataFrame | None) -> Merged:
 
     verdict = pl.col("verdict")
     changes = judged.filter(verdict.is_in(["change", "resent"]))
-    retired = _retired_widening(changes, stored)
+    retired = _obsolete_fill_variances(changes, stored)
     live = ~pl.col("stored_withdrawn")
     agreed = judged.filter(verdict.is_in(["change", "resent", "same"])).select(
         *(name for name in OBSERVATIONS if name != "basis"),
@@ -74,7 +72,7 @@ def merge(incoming: pl.DataFrame, stored: pl.DataFrame | None) -> Merged:
         cells=cells.select(*OBSERVATIONS),
         changes=pl.concat([appended, retired], how="diagonal"),
         state=state,
-        findings=[*_kept_findings(cells), *_ignored_findings(judged), *_superseded(changes, state)],
+        findings=[*_kept_findings(cells), *_ignored_findings(judged)],
         unchanged=judged.height - changes.height,
         corrections_kept=int(cells["kept"].sum()),
     )
@@ -106,7 +104,7 @@ def _keep_corrections(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _one_per_key(cells: pl.DataFrame) -> pl.DataFrame:
-    """Of a series that stands in two tables, keep the cell that says most."""
+    """Where two cells share a key, prefer one that was typed in, has a value, or is corrected."""
     if not cells.select(KEY).is_duplicated().any():
         return cells
     preferred = cells.with_row_index("row").sort(
@@ -116,6 +114,7 @@ def _one_per_key(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _verdict() -> pl.Expr:
+    """What to do with each incoming cell. The first rule that fits decides."""
     basis, stored_basis = pl.col("basis"), pl.col("stored_basis")
     same = _same(_value, _stored) | (_value.is_null() & _stored.is_null())
     corrected = basis == "corrected"
@@ -137,8 +136,8 @@ def _verdict() -> pl.Expr:
     return pl.coalesce(*(pl.when(rule).then(pl.lit(word)) for rule, word in rules), pl.lit("same"))
 
 
-def _retired_widening(changes: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
-    """When a filled catch gives way to a report, the variances that widened it go too."""
+def _obsolete_fill_variances(changes: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
+    """When a report replaces a filled catch, withdraw the variances that went with the fill."""
     arrived = changes.filter(
         pl.col("variable").is_in(FILLED_CATCHES),
         pl.col("stored_basis") == "imputed",
@@ -147,9 +146,9 @@ def _retired_widening(changes: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFra
     still_filled = stored.filter(
         pl.col("variable").is_in(FILLED_CATCHES), pl.col("basis") == "imputed", ~pl.col("withdrawn")
     ).join(arrived, on=KEY, how="anti", nulls_equal=True)
-    widening = stored.filter(pl.col("variable").is_in(FILL_VARIANCES), ~pl.col("withdrawn"))
+    variances = stored.filter(pl.col("variable").is_in(FILL_VARIANCES), ~pl.col("withdrawn"))
     return (
-        widening.join(arrived, on=["area", "year"], how="semi", maintain_order="left")
+        variances.join(arrived, on=["area", "year"], how="semi", maintain_order="left")
         .join(still_filled, on=["area", "year"], how="anti", maintain_order="left")
         .select(*KEY, "basis", withdrawn=True, reason=pl.lit("reported data replaced the fill"))
     )
@@ -207,21 +206,6 @@ def _ignored_findings(judged: pl.DataFrame) -> list[Finding]:
         )
         findings.append(check.finding(message, **_where(row)))
     return findings
-
-
-def _superseded(changes: pl.DataFrame, state: pl.DataFrame) -> list[Finding]:
-    """The catch of SFA 1-7 serves only to give that of SFA 3-7, in years that have none."""
-    catch = (pl.col("variable") == "commercial_catch") & _value.is_not_null()
-    parts = state.filter(catch, ~pl.col("incoming"), area="SFA3_7")
-    totals = changes.filter(catch, area="SFA1_7").join(parts, on=["age", "year"], how="semi")
-    return [
-        SUPERSEDED.finding(
-            f"This {row['age']} catch of SFA 1-7 is kept, but no estimate uses it: {row['year']}"
-            " has its own catch for SFA 3-7. Revise that, or Labrador's, instead.",
-            **_where(row),
-        )
-        for row in totals.iter_rows(named=True)
-    ]
 
 
 def _as_written(value: float | None, row: dict) -> str:

@@ -1,28 +1,20 @@
-"""The audit of the whole warehouse (Great Expectations)."""
+"""The audit of the whole warehouse: the Great Expectations suite, then the Polars rules."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
 
 import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
-from salmondb.schemas.checks.cell_rules import CELL_RULES
+from salmondb.schemas.checks.cell_rules import explain_rejected
 from salmondb.schemas.checks.completeness import COMPLETENESS_RULES
 from salmondb.schemas.checks.cross_rules import CROSS_RULES, with_doubts
 from salmondb.schemas.checks.plausibility import assess
 from salmondb.schemas.checks.readiness import Readiness
-from salmondb.schemas.checks.rule import Rule, each
-from salmondb.schemas.checks.wording import Cell
-from salmondb.schemas.findings import Check, Finding, Outcome
+from salmondb.schemas.checks.rule import SuiteResult
+from salmondb.schemas.findings import Check, Finding, Outcome, errors
 
-_NO_DATA = "The warehouse holds no data that it applies to."
-
-
-class _NotEvaluated(Exception):
-    """A check could not be run, for the reason given."""
+CHECK_NOT_RUN = Check("check-not-run", "error", "Every check for errors can be run.")
 
 
 def audit(
@@ -32,80 +24,77 @@ def audit(
 
     `state` is as for `check_rules`, with every row incoming.
     """
-    doubts, evaluated = assess(state, catalogue)
-    state, batches = with_doubts(state, doubts), _batches()
-    findings: list[Finding] = []
-    outcomes = []
-    for rule in (*CELL_RULES, *CROSS_RULES, *COMPLETENESS_RULES, _models_ready(readiness)):
+    doubts, had_data = assess(state, catalogue)
+    state = with_doubts(state, doubts)
+    suite = _run_suite(state, catalogue)
+    had_data |= suite.had_data
+    crashes = dict(suite.crashes)
+    findings = explain_rejected(state, suite.rejected, catalogue)
+
+    # Where the suite rejects a set of cells, the rule of that check picks the cell to blame.
+    # A check that the suite does not hold is judged by its rule alone.
+    for rule in (*CROSS_RULES, *COMPLETENESS_RULES):
+        if rule.check in suite.checks and rule.check not in suite.rejected:
+            continue
         try:
-            found = _expect(rule, rule.cases(state, catalogue), catalogue, batches)
-        except _NotEvaluated as reason:
-            outcomes.append(_not_evaluated(rule.check, str(reason)))
-        else:
+            found = rule.apply(state, catalogue)
+        except Exception as error:
+            crashes[rule.check] = _described(error)
+            continue
+        if found is not None:
+            had_data.add(rule.check)
             findings += found
-            outcomes.append(_evaluated(rule.check, found))
+    if not errors(findings):  # then nothing accounts for what the suite rejected
+        crashes |= dict.fromkeys(suite.rejected, "rows were rejected, but no cell could be named")
 
-    for check in declared.PLAUSIBILITY_CHECKS:
-        if check in evaluated:
-            outcomes.append(_evaluated(check, doubts))
-        elif check in (declared.COPIES_DISAGREE, declared.REWRITTEN_PAST):
-            outcomes.append(_not_evaluated(check, "It compares a load with what was stored."))
-        else:
-            outcomes.append(_not_evaluated(check, _NO_DATA))
-    return findings + doubts, outcomes
+    if readiness:
+        had_data.add(declared.MODEL_NOT_READY)
+    findings += [_not_ready(model) for model in readiness if not model.ready]
+    findings += doubts
+    outcomes = [_outcome(check, findings, had_data, crashes) for check in declared.CHECKS]
+    not_run = [_not_run(o) for o in outcomes if o.crashed and o.severity == "error"]
+    return not_run + findings, outcomes
 
 
-def _evaluated(check: Check, findings: list[Finding]) -> Outcome:
+def _run_suite(state: pl.DataFrame, catalogue: Catalogue) -> SuiteResult:
+    if state.is_empty():
+        return SuiteResult()
+    try:
+        from salmondb.schemas.checks.suite import run_suite
+
+        return run_suite(state, catalogue)
+    except Exception as error:  # even a failed import: no error check may seem to have passed
+        blocking = [check for check in declared.CHECKS if check.severity == "error"]
+        return SuiteResult(crashes=dict.fromkeys(blocking, _described(error)))
+
+
+def _described(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _outcome(
+    check: Check, findings: list[Finding], had_data: set[Check], crashes: dict[Check, str]
+) -> Outcome:
+    if check in crashes:
+        reason = f"It could not run ({crashes[check]})."
+        return check.outcome("not evaluated", reason=reason, crashed=True)
+    if check.load_only:
+        return check.outcome("not evaluated", reason="It compares a load with what was stored.")
+    if check not in had_data:
+        reason = "The warehouse holds no data that it applies to."
+        return check.outcome("not evaluated", reason=reason)
     count = sum(finding.check == check.id for finding in findings)
-    return Outcome(check.id, check.summary, "failed" if count else "passed", count)
+    return check.outcome("failed" if count else "passed", findings=count)
 
 
-def _not_evaluated(check: Check, reason: str) -> Outcome:
-    return Outcome(check.id, check.summary, "not evaluated", reason=reason)
+def _not_ready(model: Readiness) -> Finding:
+    message = " ".join([f"{model.model} is not ready.", *model.problems])
+    return declared.MODEL_NOT_READY.finding(message, subject=model.model)
 
 
-def _models_ready(readiness: Sequence[Readiness]) -> Rule:
-    def explain(model: Cell, _: Catalogue) -> Finding:
-        message = " ".join([f"{model['model']} is not ready.", *model["problems"]])
-        return declared.MODEL_NOT_READY.finding(message)
-
-    models = pl.DataFrame([asdict(model) | {"problems": [*model.problems]} for model in readiness])
-    return Rule(declared.MODEL_NOT_READY, lambda *_: models, pl.col("ready"), each(explain))
-
-
-def _batches() -> Any:
-    """A source of batches that writes no file and calls no host."""
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
-
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
-        progress_bars=base.ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
+def _not_run(outcome: Outcome) -> Finding:
+    message = (
+        f"The check {outcome.check} gave no answer, so the values may hold errors. {outcome.reason}"
+        " Install salmondb again, and report the fault if it stays."
     )
-    config.data_docs_sites = {}
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("cases")
-    return asset.add_batch_definition_whole_dataframe("all")
-
-
-def _expect(rule: Rule, cases: pl.DataFrame, catalogue: Catalogue, batches: Any) -> list[Finding]:
-    from great_expectations.expectations import ExpectColumnValuesToBeInSet
-
-    if cases.is_empty():
-        raise _NotEvaluated(_NO_DATA)
-    frame = cases.select(holds=rule.holds.fill_null(False)).to_pandas()
-    result = batches.get_batch({"dataframe": frame}).validate(
-        ExpectColumnValuesToBeInSet(column="holds", value_set=[True]),
-        result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
-    )
-    if crashes := _crashes(result.exception_info):
-        raise _NotEvaluated(f"Great Expectations could not run it: {crashes[0]}")
-    return list(rule.explain(cases[result.result["unexpected_index_list"]].to_dicts(), catalogue))
-
-
-def _crashes(info: Any) -> list[str]:
-    """A crash comes back as a failure, described once or once for each metric."""
-    reports = [info] if "raised_exception" in info else info.values()
-    return [report["exception_message"] for report in reports if report["raised_exception"]]
+    return CHECK_NOT_RUN.finding(message, subject=outcome.check)

@@ -1,21 +1,21 @@
-"""What each cell must satisfy on its own."""
+"""Findings, with remedies, on the cells that the Pandera schema or the suite has rejected."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
-from salmondb.schemas.checks.rule import Rule, differs, each, in_range
+from salmondb.schemas.checks.rule import Rule, differs, each
 from salmondb.schemas.checks.wording import (
-    Cell,
+    Row,
     address,
     finding_at,
     key,
     shown,
     subject,
 )
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import BASES, KEY, MISSING_REASONS, PLACE, SERIES
 from salmondb.schemas.names import suggestion
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
@@ -23,7 +23,7 @@ from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 _VALUE = pl.col("value")
 
 
-def _label_faults(cell: Cell, catalogue: Catalogue) -> Iterator[str]:
+def _label_faults(cell: Row, catalogue: Catalogue) -> Iterator[str]:
     variable = catalogue.variables.get(cell["variable"])
     if variable is None:
         nearest = suggestion(cell["variable"] or "", catalogue.variables)
@@ -44,26 +44,23 @@ def _label_faults(cell: Cell, catalogue: Catalogue) -> Iterator[str]:
             yield f"{variable.name} needs its {part}. Give one of: {choices}."
         else:
             yield f"{variable.name} is not kept for {part} '{cell[part]}'. Use one of: {choices}."
-    if variable.time == "yearly" and not cell["dated"]:
+    if variable.time == "yearly" and cell["year"] is None:
         yield f"{variable.name} needs a year. Give one."
-    if variable.time == "timeless" and cell["dated"]:
+    if variable.time == "timeless" and cell["year"] is not None:
         yield f"{variable.name} holds for all years. Remove the year."
 
 
-def _keys(cells: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
-    cells = cells.with_columns(dated=pl.col("year").is_not_null())
-    series = cells.select(*SERIES, "dated").unique()
-    faults = [" ".join(_label_faults(row, catalogue)) for row in series.iter_rows(named=True)]
-    series = series.with_columns(fault=pl.Series(faults, dtype=pl.String))
-    return cells.join(series, on=[*SERIES, "dated"], nulls_equal=True, maintain_order="left")
+def _invalid_keys(cells: pl.DataFrame, catalogue: Catalogue) -> Iterator[Finding]:
+    faults: dict[tuple, str] = {}  # worked out once for each series
+    for cell in cells.iter_rows(named=True):
+        series = (*(cell[part] for part in SERIES), cell["year"] is None)
+        if series not in faults:
+            faults[series] = " ".join(_label_faults(cell, catalogue))
+        year = f"The year {cell['year']} is outside {EARLIEST_YEAR}-{LATEST_YEAR}. Correct it."
+        yield finding_at(declared.INVALID_KEY, cell, faults[series] or year)
 
 
-def _invalid_key(cell: Cell, _: Catalogue) -> Finding:
-    year = f"The year {cell['year']} is outside {EARLIEST_YEAR}-{LATEST_YEAR}. Correct it."
-    return finding_at(declared.INVALID_KEY, cell, cell["fault"] or year)
-
-
-def _not_one_thing(cell: Cell, _: Catalogue) -> Finding:
+def _neither_value_nor_missing(cell: Row) -> Finding:
     if cell["basis"] not in BASES:
         fault = f"has the basis '{cell['basis']}'. Use one of: {', '.join(BASES)}"
     elif cell["value"] is None:
@@ -75,11 +72,7 @@ def _not_one_thing(cell: Cell, _: Catalogue) -> Finding:
     return finding_at(declared.VALUE_OR_MISSING, cell, f"{subject(cell)} {fault}.")
 
 
-def _ranges(cells: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
-    return cells.filter(_VALUE.is_finite()).with_columns(possible=in_range(catalogue))
-
-
-def _out_of_range(cell: Cell, catalogue: Catalogue) -> Finding:
+def _out_of_range(cell: Row, catalogue: Catalogue) -> Finding:
     variable, value = catalogue.variables[cell["variable"]], cell["value"]
     unit, most = variable.unit, variable.maximum
     remedy = "Correct it, or write NA if it is not known."
@@ -110,7 +103,7 @@ def _repeats(cells: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
     return cells.with_columns(earlier=pl.when(one_is_a_mark).then(in_table).otherwise(first_number))
 
 
-def _conflict(cell: Cell, _: Catalogue) -> Finding:
+def _conflict(cell: Row, _: Catalogue) -> Finding:
     earlier = cell["earlier"]
     here, there = ("missing" if c["value"] is None else shown(c) for c in (cell, earlier))
     remedy = "Keep the right one"
@@ -123,28 +116,28 @@ def _conflict(cell: Cell, _: Catalogue) -> Finding:
 
 _EARLIER = pl.col("earlier").struct["value"]
 
-CELL_RULES = (
-    Rule(
-        declared.INVALID_KEY,
-        _keys,
-        (pl.col("fault") == "")
-        & pl.col("year").is_between(EARLIEST_YEAR, LATEST_YEAR).fill_null(True),
-        each(_invalid_key),
-    ),
-    Rule(
-        declared.VALUE_OR_MISSING,
-        lambda cells, _: cells,
-        pl.col("basis").is_in(BASES)
-        & pl.when(_VALUE.is_null())
-        .then(pl.col("missing").is_in(MISSING_REASONS))
-        .otherwise(_VALUE.is_finite() & pl.col("missing").is_null()),
-        each(_not_one_thing),
-    ),
-    Rule(declared.OUT_OF_RANGE, _ranges, pl.col("possible"), each(_out_of_range)),
-)
+# Two tables may repeat a key, as long as they agree.
 ONE_VALUE_PER_KEY = Rule(
     declared.CONFLICTING_VALUES,
     _repeats,
     (_VALUE.is_null() & _EARLIER.is_null()) | ~differs(_VALUE, _EARLIER),
     each(_conflict),
 )
+
+
+def explain_rejected(
+    cells: pl.DataFrame, rejected: Mapping[Check, Iterable[int]], catalogue: Catalogue
+) -> list[Finding]:
+    """`rejected` gives the numbers of the rows of `cells` that failed each check."""
+
+    def failing(check: Check) -> pl.DataFrame:
+        return cells[sorted(rejected.get(check, ()))]
+
+    # An infinite value is out of range too, but one finding is enough.
+    out_of_range = failing(declared.OUT_OF_RANGE).filter(_VALUE.is_finite())
+    return [
+        *_invalid_keys(failing(declared.INVALID_KEY), catalogue),
+        *map(_neither_value_nor_missing, failing(declared.VALUE_OR_MISSING).to_dicts()),
+        *(_out_of_range(cell, catalogue) for cell in out_of_range.to_dicts()),
+        *(ONE_VALUE_PER_KEY.apply(failing(declared.CONFLICTING_VALUES), catalogue) or ()),
+    ]

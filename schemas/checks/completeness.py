@@ -10,10 +10,11 @@ from salmondb.schemas.areas import AREAS, NEAC_UNITS, reporter_of
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.rule import Rule
-from salmondb.schemas.checks.wording import Cell, listed
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.checks.wording import Row, listed, named_areas
+from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import SERIES
 from salmondb.schemas.names import year_spans
+from salmondb.schemas.variables import FILL_VARIANCES
 
 _PROVIDER = {code: reporter_of(code) for code in AREAS}
 FEW_PROVIDERS = 3
@@ -27,16 +28,16 @@ def _spans(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     excused = pl.col("missing").is_in(["not_collected", "not_applicable"])
     inputs = [v.name for v in catalogue.variables.values() if v.reconstruction]
     return (
-        state.filter(~pl.col("variable").str.starts_with("fill_"))
+        state.filter(~pl.col("variable").is_in(FILL_VARIANCES))
         .group_by(SERIES, maintain_order=True)
         .agg(
             first=_YEAR.filter(has_value).min(),
             last=_YEAR.filter(has_value).max(),
             years=_YEAR.filter(has_value | excused),
             excused=_YEAR.filter(excused),
-            standing=(_YEAR.is_null() & has_value).any(),
+            yearless=(_YEAR.is_null() & has_value).any(),
         )
-        .filter(_FIRST.is_not_null(), ~pl.col("standing"))
+        .filter(_FIRST.is_not_null(), ~pl.col("yearless"))
         .with_columns(
             provider=pl.col("area").replace(_PROVIDER),
             input=pl.col("variable").is_in(inputs),
@@ -56,7 +57,7 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         common=pl.col("provider").n_unique().over("variable") > FEW_PROVIDERS,
     )
     starts = spans.unique("provider")["provider_first"]
-    # One form gave way to another where a series ends and a different one starts.
+    # A series that ends just as another of its provider starts was replaced, and lacks nothing.
     ends = spans.filter(pl.col("provider_last") > _LAST)
     handovers = ends.select("provider", first=_LAST + 1).join(spans, on=["provider", "first"])
     handover = pl.struct("provider", year=_FIRST).implode()
@@ -71,46 +72,50 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     )
 
 
-def _grouped(cases: list[Cell], *by: str) -> list[list[Cell]]:
+def _grouped(cases: list[Row], *by: str) -> list[list[Row]]:
     groups = defaultdict(list)
     for case in cases:
-        groups[tuple(tuple(v) if isinstance(v := case[c], list) else v for c in by)].append(case)
+        groups[tuple(str(case[column]) for column in by)].append(case)
     return list(groups.values())
 
 
-def _shared(cases: list[Cell], parts: Iterable[str] = (*SERIES, "provider")) -> dict[str, Any]:
+def _shared(cases: list[Row], parts: Iterable[str] = (*SERIES, "provider")) -> dict[str, Any]:
     """The parts of the key that all the series have in common."""
     same = {part: cases[0][part] for part in parts if len({case[part] for case in cases}) == 1}
     provider = same.pop("provider", None)
     return {"area": provider} | same
 
 
-def _areas(cases: list[Cell], column: str = "provider") -> str:
-    codes = dict.fromkeys(case[column] for case in cases)
-    if len(codes) > 2 * FEW_PROVIDERS:
-        return f"{len(codes)} areas ({', '.join(codes)})"
-    return listed(f"{AREAS[c].name} ({c})" if c in AREAS else c for c in codes)
+def _finding(check: Check, cases: list[Row], named_by: str, detail: str, **where: Any) -> Finding:
+    """One finding on several series. It opens with their areas or providers, as `named_by` says."""
+    codes = tuple(dict.fromkeys(case[named_by] for case in cases))
+    many = len(codes) > 2 * FEW_PROVIDERS
+    names = f"{len(codes)} areas ({', '.join(codes)})" if many else named_areas(codes)
+    variables = ", ".join(sorted({case["variable"] for case in cases}))
+    return check.finding(
+        f"{names}: {detail}", areas=tuple(sorted(codes)), subject=variables, detail=detail, **where
+    )
 
 
-def _series(cases: list[Cell]) -> str:
+def _series(cases: list[Row]) -> str:
     if len(cases) == 1:
         return " ".join(filter(None, (cases[0][c] for c in SERIES if c != "area")))
     return listed(dict.fromkeys(case["variable"] for case in cases))
 
 
-def _gaps(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
+def _gaps(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
     for group in _grouped(cases, "provider", "gaps"):
         years, first = sorted(group[0]["gaps"]), group[0]["first"]
         remedy = ", though there is before and after. Ask the provider for the missing years."
         if years[:STRAY_YEARS] == list(range(first + 1, first + 1 + STRAY_YEARS)):
             remedy = f", after a lone value in {first}. If that is a stray, withdraw it."
-        message = f"{_areas(group, 'area')}: no {_series(group)} for {year_spans(years)}{remedy}"
-        yield declared.SERIES_GAP.finding(message, year=years[0], **_shared(group))
+        detail = f"no {_series(group)} for {year_spans(years)}{remedy}"
+        yield _finding(declared.SERIES_GAP, group, "area", detail, year=years[0], **_shared(group))
 
 
-def _alike(cases: list[Cell], end: str) -> Iterator[tuple[list[Cell], bool]]:
+def _alike(cases: list[Row], end: str) -> Iterator[tuple[list[Row], bool]]:
     """The series of providers that lack the same things, and whether they lack everything."""
-    groups: dict[tuple, list[Cell]] = defaultdict(list)
+    groups: dict[tuple, list[Row]] = defaultdict(list)
     for own in _grouped(cases, "provider", end):
         whole = own[0][end] == own[0][f"provider_{end}"]
         lacking = frozenset() if whole else frozenset(case["variable"] for case in own)
@@ -118,34 +123,36 @@ def _alike(cases: list[Cell], end: str) -> Iterator[tuple[list[Cell], bool]]:
     return ((group, not lacking) for (_, lacking), group in groups.items())
 
 
-def _late_starts(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
+def _late_starts(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
     for group, whole in _alike(cases, "first"):
         first = group[0]["first"]
-        message = (
-            f"{_areas(group)}: no {'data' if whole else _series(group)} before {first}, while most"
+        detail = (
+            f"no {'data' if whole else _series(group)} before {first}, while most"
             f" areas start in {group[0]['usual_first']}. Load the earlier years if they exist."
         )
-        yield declared.STARTS_LATE.finding(message, year=first, **_shared(group))
+        yield _finding(
+            declared.STARTS_LATE, group, "provider", detail, year=first, **_shared(group)
+        )
 
 
-def _early_ends(cases: list[Cell], _: Catalogue) -> Iterator[Finding]:
+def _early_ends(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
     for same, whole in _alike(cases, "last"):
         last, newest = same[0]["last"], same[0]["newest"]
         providers = _grouped(same, "provider")
         for group in providers if len(providers) <= FEW_PROVIDERS else [same]:
             remedy = "Ask the provider for those years, unless the series has ended for good."
             if whole:
-                fills = any(case["provider"] in NEAC_UNITS for case in group)
                 remedy = "Load the submission when it comes."
-                remedy += " Until then, `salmondb fill` can stand in for a European one." * fills
-            few = not whole and len(_grouped(group, "area")) == 1
-            areas = _areas(group, "area" if few else "provider")
-            message = (
-                f"{areas}: no {'data' if whole else _series(group)} for"
+                if any(case["provider"] in NEAC_UNITS for case in group):
+                    remedy += " Until then, a European one can be filled in (salmondb fill)."
+            one_area = not whole and len(_grouped(group, "area")) == 1
+            named_by = "area" if one_area else "provider"
+            detail = (
+                f"no {'data' if whole else _series(group)} for"
                 f" {year_spans(range(last + 1, newest + 1))}. {remedy}"
             )
             where = _shared(group, ("provider",)) if whole else _shared(group)
-            yield declared.ENDS_EARLY.finding(message, year=last + 1, **where)
+            yield _finding(declared.ENDS_EARLY, group, named_by, detail, year=last + 1, **where)
 
 
 _STARTS_IN_TIME = (

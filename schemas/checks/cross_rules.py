@@ -9,16 +9,16 @@ from salmondb.schemas.areas import children
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.rule import SLACK, Rule, differs, each, in_range, printed_step
-from salmondb.schemas.checks.wording import Cell, finding_at, listed, mention, shown, subject
+from salmondb.schemas.checks.wording import Row, finding_at, listed, mention, shown, subject
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import KEY, PLACE
 from salmondb.schemas.variables import INPUTS
 
 _VALUE, _VARIABLE, _AREA = pl.col("value"), pl.col("variable"), pl.col("area")
-# Shares may miss one by their rounding, but always by this much and never by more than that.
+# A sum of shares may differ from 1 by its rounding. That allowance is kept within these limits.
 LEAST_SHARE_SLACK, MOST_SHARE_SLACK = 0.002, 0.02
-# The reconstruction divides by one less these.
-_BELOW_ONE = ("unreported_rate", "north_east_unreported_rate")
+# These rates must stay below 1, because the reconstruction divides by (1 - rate).
+BELOW_ONE = ("unreported_rate", "north_east_unreported_rate")
 
 
 class Deduction(NamedTuple):
@@ -60,7 +60,7 @@ _DEDUCTIONS = (
 
 
 def with_doubts(state: pl.DataFrame, doubts: Iterable[Finding]) -> pl.DataFrame:
-    """The state as these rules take it. Of two cells that disagree, they blame a doubted one."""
+    """Mark the cells that have a warning. Of two cells that disagree, a marked one is blamed."""
     keys = [[getattr(doubt, part) for part in KEY] for doubt in doubts]
     if not keys:
         return state.with_columns(doubted=False)
@@ -89,11 +89,11 @@ def _sets(cells: pl.LazyFrame, by: list[str], **sums: pl.Expr) -> pl.LazyFrame:
     )
 
 
-def _suspect(cells: list[Cell]) -> Cell:
+def _suspect(cells: list[Row]) -> Row:
     return max(cells, key=lambda cell: cell["suspicion"])
 
 
-def _where(which: pl.Expr) -> pl.Expr:
+def _value_where(which: pl.Expr) -> pl.Expr:
     return _VALUE.filter(which).first()
 
 
@@ -101,11 +101,11 @@ def _ranges(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     bound = pl.col("bound")
     cells = _numbers(state, bound.is_not_null(), catalogue)
     by = [part for part in KEY if part != "bound"]
-    sets = _sets(cells, by, low=_where(bound == "min"), high=_where(bound == "max"))
+    sets = _sets(cells, by, low=_value_where(bound == "min"), high=_value_where(bound == "max"))
     return sets.drop_nulls(["low", "high"]).collect()
 
 
-def _min_above_max(case: Cell, _: Catalogue) -> Finding:
+def _min_above_max(case: Row, _: Catalogue) -> Finding:
     high, low = sorted(case["cells"], key=lambda cell: cell["bound"])
     cell = _suspect([low, high])
     fault = "above its maximum" if cell is low else "below its minimum"
@@ -125,7 +125,7 @@ def _share_sets(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         by = [part for part in KEY if part != over]
         cells = _numbers(state, _VARIABLE.eq(variable.name), catalogue)
         if variable.time == "either":
-            cells = _with_standing_values(cells, by)
+            cells = _with_yearless_values(cells, by)
         rounding = pl.len() * printed_step(_VALUE).min() / 2
         found = _sets(
             cells,
@@ -140,16 +140,16 @@ def _share_sets(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     return pl.concat(sets).collect() if sets else pl.DataFrame()
 
 
-def _with_standing_values(cells: pl.LazyFrame, by: list[str]) -> pl.LazyFrame:
+def _with_yearless_values(cells: pl.LazyFrame, by: list[str]) -> pl.LazyFrame:
     """Complete each year's set with the values that hold in every year."""
-    dated, standing = (cells.filter(pl.col("year").is_null() == flag) for flag in (False, True))
+    dated, yearless = (cells.filter(pl.col("year").is_null() == flag) for flag in (False, True))
     labels = [part for part in by if part != "year"]
-    lent = standing.drop("year").join(dated.select(by).unique(), on=labels, nulls_equal=True)
-    lent = lent.join(dated, on=KEY, how="anti", nulls_equal=True)
-    return pl.concat([cells, lent], how="diagonal")
+    borrowed = yearless.drop("year").join(dated.select(by).unique(), on=labels, nulls_equal=True)
+    borrowed = borrowed.join(dated, on=KEY, how="anti", nulls_equal=True)
+    return pl.concat([cells, borrowed], how="diagonal")
 
 
-def _wrong_sum(case: Cell, catalogue: Catalogue) -> Finding:
+def _wrong_sum(case: Row, catalogue: Catalogue) -> Finding:
     cells = sorted(case["cells"], key=lambda cell: -cell["value"])
     cell = _suspect(cells)
     over = str(catalogue.variables[cell["variable"]].sums_to_one_over)
@@ -165,15 +165,15 @@ def _wrong_sum(case: Cell, catalogue: Catalogue) -> Finding:
 def _rates(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     rate_of = {v.name: v.uncertainty_of for v in catalogue.variables.values() if v.uncertainty_of}
     positive = [name for name in rate_of.values() if catalogue.variables[name].positive]
-    cells = _numbers(state, _VARIABLE.is_in([*rate_of, *rate_of.values(), *_BELOW_ONE]), catalogue)
+    cells = _numbers(state, _VARIABLE.is_in([*rate_of, *rate_of.values(), *BELOW_ONE]), catalogue)
     is_width = _VARIABLE.is_in(list(rate_of))
     sets = _sets(
         cells.with_columns(of=_VARIABLE.replace(rate_of)),
         ["of", *KEY[1:]],
-        rate=_where(~is_width),
-        width=_where(is_width).fill_null(0),
+        rate=_value_where(~is_width),
+        width=_value_where(is_width).fill_null(0),
         above_zero=_VARIABLE.is_in(positive).any(),
-        below_one=_VARIABLE.is_in(_BELOW_ONE).any(),
+        below_one=_VARIABLE.is_in(BELOW_ONE).any(),
     )
     return sets.drop_nulls("rate").collect()
 
@@ -182,7 +182,7 @@ def _margin(strict: str) -> pl.Expr:
     return pl.when(strict).then(SLACK).otherwise(-SLACK)
 
 
-def _impossible_rate(case: Cell, catalogue: Catalogue) -> Finding:
+def _impossible_rate(case: Row, catalogue: Catalogue) -> Finding:
     rate, *width = sorted(
         case["cells"], key=lambda cell: bool(catalogue.variables[cell["variable"]].uncertainty_of)
     )
@@ -208,7 +208,7 @@ def _deductions(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
         _sets(
             _numbers(state, whole | parts | unless, catalogue).sort(whole, maintain_order=True),
             list(by),
-            whole=_where(whole),
+            whole=_value_where(whole),
             parts=_VALUE.filter(parts).sum(),
             rounding=parts.sum() // 2,
             applies=whole.any() & parts.any() & ~(unless & _VALUE.is_not_null()).any(),
@@ -219,7 +219,7 @@ def _deductions(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     return pl.concat(sets).filter("applies").collect() if sets else pl.DataFrame()
 
 
-def _part_above_whole(case: Cell, _: Catalogue) -> Finding:
+def _part_above_whole(case: Row, _: Catalogue) -> Finding:
     *parts, whole = case["cells"]
     cell = _suspect([*sorted(parts, key=lambda part: -part["value"]), whole])
     message = (
@@ -227,6 +227,25 @@ def _part_above_whole(case: Cell, _: Catalogue) -> Finding:
         f" {mention(whole, cell)}, which includes it. Correct the part or the total."
     )
     return finding_at(declared.PART_ABOVE_WHOLE, cell, message)
+
+
+def superseded(state: pl.DataFrame) -> list[Finding]:
+    """The catch of SFA 1-7 is used only to work out that of SFA 3-7, in years that have none."""
+    catches = state.filter(_VALUE.is_not_null(), variable="commercial_catch")
+    changed = differs(_VALUE, pl.col("previous")).fill_null(True)
+    changed |= pl.col("basis").ne_missing(pl.col("previous_basis"))
+    parts = catches.filter(~pl.col("incoming"), area="SFA3_7")
+    totals = catches.filter("incoming", changed, area="SFA1_7")
+    totals = totals.join(parts, on=["age", "year"], how="semi", maintain_order="left")
+    return [
+        finding_at(
+            declared.SUPERSEDED,
+            cell,
+            f"This {cell['age']} catch of SFA 1-7 is kept, but no estimate uses it: {cell['year']}"
+            " has its own catch for SFA 3-7. Revise that, or Labrador's, instead.",
+        )
+        for cell in totals.iter_rows(named=True)
+    ]
 
 
 CROSS_RULES = (

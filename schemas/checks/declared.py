@@ -56,11 +56,16 @@ SHIFTED_SERIES = Check(
     "shifted-series", "warning",
     "No series would match its stored values, or related columns, if moved by a year.")
 COPIES_DISAGREE = Check(
-    "copies-disagree", "warning", "A series agrees with its stored copy from another table.")
+    "copies-disagree", "warning", "A series agrees with its stored copy from another table.",
+    load_only=True)
 REWRITTEN_PAST = Check(
     "rewritten-past", "warning",
     "A load leaves reported values as they are stored. A series' newest year, and submitted model"
-    " arrays, may move by up to 10% without a warning.")
+    " arrays, may move by up to 10% without a warning.",
+    load_only=True)
+SUPERSEDED = Check(
+    "superseded", "warning", "A total that changes is not one whose stored part is used instead.",
+    load_only=True)
 
 SERIES_GAP = Check(
     "series-gap", "warning", "A series has a value in every year between its first and its last.")
@@ -73,23 +78,4 @@ MODEL_NOT_READY = Check(
     "model-not-ready", "warning", "Each model has all the inputs that it needs.")
 # fmt: on
 
-CELL_CHECKS = (WRONG_TYPE, INVALID_KEY, VALUE_OR_MISSING, OUT_OF_RANGE, CONFLICTING_VALUES)
-RULE_CHECKS = (MIN_ABOVE_MAX, SHARES_SUM, IMPOSSIBLE_RATE, PART_ABOVE_WHOLE)
-PLAUSIBILITY_CHECKS = (
-    UNIT_SLIP,
-    OUT_OF_ORDER,
-    PARTS_AND_TOTAL,
-    UNEQUAL_REMOVALS,
-    BROKEN_RATIO,
-    BROKEN_CONSTANT,
-    OUTLIER,
-    OPEN_RANGE,
-    COPIED_ROW,
-    ODD_ROW,
-    SWAPPED_COLUMNS,
-    SHIFTED_SERIES,
-    COPIES_DISAGREE,
-    REWRITTEN_PAST,
-)
-COMPLETENESS_CHECKS = (SERIES_GAP, STARTS_LATE, ENDS_EARLY, MODEL_NOT_READY)
-CHECKS = (*CELL_CHECKS, *RULE_CHECKS, *PLAUSIBILITY_CHECKS, *COMPLETENESS_CHECKS)
+CHECKS = tuple(value for value in list(globals().values()) if isinstance(value, Check))

@@ -1,12 +1,12 @@
-"""A rule, declared once for Pandera and Great Expectations to evaluate."""
+"""Rules written in Polars, for what spans several rows, and the expressions that they share."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
-from salmondb.schemas.checks.wording import Cell
+from salmondb.schemas.checks.wording import Row
 from salmondb.schemas.findings import Check, Finding
 
 SLACK = 1e-9  # what arithmetic on floats may lose
@@ -17,12 +17,30 @@ class Rule:
     check: Check
     cases: Callable[[pl.DataFrame, Catalogue], pl.DataFrame]  # one row for each thing to judge
     holds: pl.Expr  # on the cases
-    explain: Callable[[list[Cell], Catalogue], Iterable[Finding]]  # the cases where it does not
+    explain: Callable[[list[Row], Catalogue], Iterable[Finding]]  # the cases where it does not
+
+    def apply(self, frame: pl.DataFrame, catalogue: Catalogue) -> list[Finding] | None:
+        """The findings, or None if the frame holds nothing that the rule applies to."""
+        cases = self.cases(frame, catalogue)
+        if cases.is_empty():
+            return None
+        failed = cases.filter(~self.holds.fill_null(False))  # a case that cannot be judged fails
+        return list(self.explain(failed.to_dicts(), catalogue))
+
+
+@dataclass
+class SuiteResult:
+    """What the Great Expectations suite found, by the check that its expectations belong to."""
+
+    checks: set[Check] = field(default_factory=set)  # all that it holds
+    had_data: set[Check] = field(default_factory=set)
+    rejected: dict[Check, set[int]] = field(default_factory=dict)  # the numbers of the rows
+    crashes: dict[Check, str] = field(default_factory=dict)
 
 
 def each(
-    explain: Callable[[Cell, Catalogue], Finding],
-) -> Callable[[list[Cell], Catalogue], Iterable[Finding]]:
+    explain: Callable[[Row, Catalogue], Finding],
+) -> Callable[[list[Row], Catalogue], Iterable[Finding]]:
     """For a rule that makes one finding of each failed case."""
     return lambda cases, catalogue: (explain(case, catalogue) for case in cases)
 

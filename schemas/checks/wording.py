@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from salmondb.schemas.areas import AREAS
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import KEY, PLACE, SERIES, Key
 
-Cell = dict[str, Any]  # one row of observations
+Row = dict[str, Any]  # one row of a frame, by column name: usually an observation
 
 
 def number(value: float) -> str:
@@ -15,13 +16,13 @@ def number(value: float) -> str:
     return f"{value + 0.0:.10g}"
 
 
-def shown(cell: Cell, value: float | None = None) -> str:
+def shown(cell: Row, value: float | None = None) -> str:
     """A cell's value, or another in its place, in the unit of the cell's column."""
     scale = cell["scale"] or 1
     return number((cell["value"] if value is None else value) * scale) + "%" * (scale == 100)
 
 
-def name(cell: Cell) -> str:
+def name(cell: Row) -> str:
     """A cell's series: by its heading where that is all that names it, else by its key."""
     heading = cell["column"]
     if heading and heading.casefold() not in ("value", "min", "max"):
@@ -29,21 +30,21 @@ def name(cell: Cell) -> str:
     return " ".join(str(cell[part]) for part in SERIES if cell[part] is not None)
 
 
-def subject(cell: Cell) -> str:
+def subject(cell: Row) -> str:
     return name(cell) + (f" in {cell['year']}" if cell["year"] is not None else "")
 
 
-def key(cell: Cell) -> Key:
+def key(cell: Row) -> Key:
     return Key(*(cell[part] for part in KEY))
 
 
-def address(cell: Cell, seen_from: Cell) -> str:
+def address(cell: Row, seen_from: Row) -> str:
     """Where a second cell is, naming its file and sheet only where they differ."""
     parts = [cell[part] for part in ("file", "sheet") if cell[part] != seen_from[part]]
     return " ".join(filter(None, [*parts, cell["cell"]]))
 
 
-def mention(cell: Cell, seen_from: Cell) -> str:
+def mention(cell: Row, seen_from: Row) -> str:
     """A second cell with its value: 'SFA4Sm_H' (50618, G32)."""
     return f"{name(cell)} ({', '.join(filter(None, [shown(cell), address(cell, seen_from)]))})"
 
@@ -56,9 +57,16 @@ def listed(items: Iterable[object], most: int = 8, total: int = 0) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def finding_at(check: Check, cell: Cell, message: str, expected: float | None = None) -> Finding:
+def named_areas(codes: Iterable[str]) -> str:
+    """'Finland (FI) and Sweden (SW)'."""
+    return listed(f"{AREAS[code].name} ({code})" if code in AREAS else code for code in codes)
+
+
+def finding_at(
+    check: Check, cell: Row, message: str, expected: float | None = None, detail: str | None = None
+) -> Finding:
     value = cell["value"]
     if value is not None and not math.isfinite(value):
         value = str(value)  # JSON has no such number
     where = {part: cell[part] for part in (*KEY, *PLACE)}
-    return check.finding(message, value=value, expected=expected, **where)
+    return check.finding(message, value=value, expected=expected, detail=detail, **where)

@@ -1,6 +1,7 @@
 """Warnings on single cells, with the evidence in the provider's own headings and numbers."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,19 @@ from salmondb.schemas.checks.plausibility.panel import Panel, Spot
 from salmondb.schemas.checks.plausibility.regularities import CHECKS, learn
 from salmondb.schemas.checks.plausibility.relations import stock_of
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.wording import Cell, address, listed, mention, number, shown, subject
+from salmondb.schemas.checks.wording import Row, address, listed, mention, number, shown, subject
 from salmondb.schemas.findings import Check
 
 MANY_CELLS, MANY_YEARS = 4, 8  # so many doubts in one row, or in one series, may be one fault
 REMEDY = "Check it against its source. If it is right, the steward can accept it."
 # What a real good or bad year would break, in several columns at once.
 _OF_THE_YEAR = ("level", "usual ratio", "constant", "equal")
+
+
+class Description(NamedTuple):
+    check: Check
+    message: str
+    detail: str  # the message without the cell's name and value, to follow an error on that cell
 
 
 def single_cells(review: Review) -> None:
@@ -34,10 +41,11 @@ def single_cells(review: Review) -> None:
     singles = _odd_series(review, _odd_rows(review, incoming))
     for group in grouped(singles, lambda verdict: _event(panel, verdict)):
         verdict = max(group, key=lambda verdict: panel.changed[verdict.spot])
-        check, message = _describe(panel, verdict)
-        if others := [other.spot for other in group if other is not verdict]:
-            message += f" The same holds for {review.names(others)}."
-        review.warn(check, verdict.spot, f"{message} {REMEDY}", verdict.expected)
+        check, message, detail = _describe(panel, verdict)
+        others = [other.spot for other in group if other is not verdict]
+        also = f" The same holds for {review.names(others)}." if others else ""
+        message += f"{also} {REMEDY}"
+        review.warn(check, verdict.spot, message, verdict.expected, detail + also)
     for verdict in found:
         panel.value[verdict.spot] = np.nan
 
@@ -65,8 +73,8 @@ def _odd_rows(review: Review, found: list[Verdict]) -> list[Verdict]:
             continue
         message = (
             f"{len(group)} values of {panel.years[column]} are out of line: {review.names(spots)}."
-            f" {_describe(panel, group[0])[1]} See whether the row has slid sideways, or belongs"
-            " to another year or area."
+            f" {_describe(panel, group[0]).message} See whether the row has slid sideways, or"
+            " belongs to another year or area."
         )
         review.warn(declared.ODD_ROW, spots[0], message, group[0].expected)
         panel.set_aside(np.flatnonzero(in_row & panel.changed[:, column]), [column])
@@ -88,11 +96,13 @@ def _odd_series(review: Review, found: list[Verdict]) -> list[Verdict]:
         if not group:
             continue
         last = max(group, key=lambda verdict: (panel.changed[verdict.spot], verdict.spot[1]))
-        check, message = _describe(panel, last)
+        check, message, detail = _describe(panel, last)
         years = panel.span(verdict.spot[1] for verdict in group)
-        remedy = "See whether the columns have the right headings." if most else REMEDY
-        message += f" The same holds for {years}. {remedy}"
-        review.warn(check, last.spot, message, last.expected)
+        also = f" The same holds for {years}."
+        if most:
+            also += " See whether the columns have the right headings."
+        message += also if most else f"{also} {REMEDY}"
+        review.warn(check, last.spot, message, last.expected, detail + also)
     return rest
 
 
@@ -104,7 +114,7 @@ def _warn_of_stored(review: Review, verdict: Verdict) -> None:
     ]
     if all(witnesses):
         cell, stored = panel.cell(witnesses[0][0]), panel.cell(verdict.spot)
-        check, message = _describe(panel, verdict, seen_from=cell)
+        check, message, _ = _describe(panel, verdict, seen_from=cell)
         place = f" ({address(stored, cell)})" if stored["cell"] else ""
         message = (
             f"{subject(cell)} is {shown(cell)}, which puts a stored value{place} in doubt."
@@ -117,28 +127,29 @@ def _clearest(verdict: Verdict) -> list[Clue]:
     return sorted(verdict.clues, key=lambda clue: list(CHECKS).index(clue.regularity.kind))
 
 
-def _describe(panel: Panel, verdict: Verdict, seen_from: Cell | None = None) -> tuple[Check, str]:
+def _describe(panel: Panel, verdict: Verdict, seen_from: Row | None = None) -> Description:
     cell, clues, expected = panel.cell(verdict.spot), _clearest(verdict), verdict.expected
     check = CHECKS[clues[0].regularity.kind]
-    text = f"{subject(cell)} is {shown(cell)}"
+    fit = ""
     if expected is not None:
         factor = next((f for f in units.FACTORS if math.isclose(cell["value"] * f, expected)), None)
         exact = factor or any(clue.regularity.exact and math.isfinite(clue.usual) for clue in clues)
-        text += f", where {'' if exact else 'about '}{shown(cell, expected)} would fit"
+        fit = f"{'' if exact else 'about '}{shown(cell, expected)} would fit"
         if factor and expected:
             check = declared.UNIT_SLIP
-            text += (
-                f": it may be {units.cause(cell, panel.variables[verdict.spot[0]].unit, factor)}"
-            )
+            fit += f": it may be {units.cause(cell, panel.variables[verdict.spot[0]].unit, factor)}"
     # One sentence for each pair of series, and at most three.
     clues = [group[0] for group in grouped(clues, lambda clue: clue.rows)][:3]
-    sentences = [text, *(_sentence(panel, verdict.spot, clue, seen_from or cell) for clue in clues)]
+    sentences = [_sentence(panel, verdict.spot, clue, seen_from or cell) for clue in clues]
     if panel.rewritten[verdict.spot]:
         sentences.append(f"The stored value is {shown(cell, cell['previous'])}")
-    return check, ". ".join(sentences) + "."
+    opening, evidence = f"{subject(cell)} is {shown(cell)}", ". ".join(sentences) + "."
+    if not fit:
+        return Description(check, f"{opening}. {evidence}", evidence)
+    return Description(check, f"{opening}, where {fit}. {evidence}", f"Here {fit}. {evidence}")
 
 
-def _sentence(panel: Panel, spot: Spot, clue: Clue, seen_from: Cell) -> str:
+def _sentence(panel: Panel, spot: Spot, clue: Clue, seen_from: Row) -> str:
     found, (row, column) = clue.regularity, spot
     cell, kind = panel.cell(spot), found.kind
     if kind == "constant":

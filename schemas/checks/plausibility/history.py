@@ -8,14 +8,14 @@ from salmondb.schemas.areas import AREAS
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Panel, Spot, spots_of
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.wording import Cell, shown, subject
+from salmondb.schemas.checks.wording import Row, shown, subject
 from salmondb.schemas.names import fold
 
 REVISION = 0.1  # the newest year is provisional, and arrays are estimated afresh each year
 FEW_YEARS, FEW_SERIES = 3, 8  # more changes than these are one revision, and get one warning
 
 
-def _is_copy(cell: Cell) -> bool:
+def _is_copy(cell: Row) -> bool:
     """The catches at sea and in Labrador stand in several tables, under different headings."""
     at_sea = AREAS[cell["area"]].kind == "fishery" or cell["variable"] == "subsistence_catch"
     now, before = (fold(cell[part] or "") for part in ("column", "previous_column"))

@@ -10,7 +10,7 @@ from salmondb.schemas.areas import AREAS, country_of, reporter_of
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks.plausibility.robust import logs
 from salmondb.schemas.checks.rule import SLACK, differs, printed_step
-from salmondb.schemas.checks.wording import Cell
+from salmondb.schemas.checks.wording import Row
 from salmondb.schemas.keys import SERIES, STAND_INS
 from salmondb.schemas.names import year_spans
 from salmondb.schemas.variables import EARLIEST_YEAR, INPUTS, LATEST_YEAR, Variable
@@ -124,7 +124,7 @@ class Panel:
         plain = logs(self.value)
         return np.where(self.is_log, np.where(self.value == 0, np.nan, self.value), plain)
 
-    def cell(self, spot: Spot) -> Cell:
+    def cell(self, spot: Spot) -> Row:
         return self.cells.row(int(self.index[spot]), named=True)
 
     def find(self, series: Series, **other: str | None) -> int | None:

@@ -24,11 +24,18 @@ class Review:
         if np.any(cases):
             self.evaluated.add(check)
 
-    def warn(self, check: Check, spot: Spot, message: str, expected: float | None = None) -> None:
+    def warn(
+        self,
+        check: Check,
+        spot: Spot,
+        message: str,
+        expected: float | None = None,
+        detail: str | None = None,
+    ) -> None:
         self.evaluated.add(check)
         if expected is not None:
             expected = float(f"{expected:.12g}")
-        self.findings.append(finding_at(check, self.panel.cell(spot), message, expected))
+        self.findings.append(finding_at(check, self.panel.cell(spot), message, expected, detail))
 
     def names(self, spots: list[Spot]) -> str:
         return listed((name(self.panel.cell(spot)) for spot in spots[:5]), 5, len(spots))

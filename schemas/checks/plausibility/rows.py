@@ -90,7 +90,7 @@ def _warn_of_copy(review: Review, spots: list[Spot], also: list[int]) -> None:
         f"{subject(cell)} is {shown(cell)}, exactly as in {panel.years[source]},"
         + (f" and so {'are' if rest[1:] else 'is'} {review.names(rest)}," if rest else "")
         + " though the other years all but never repeat. If the row was copied, give the year's"
-        " own values; if it stands in for them, load it with --basis imputed."
+        " own values; if it stands in for them, load it as imputed (--basis imputed)."
     )
     stored = panel.stored[spot] if panel.rewritten[spot] else None
     review.warn(declared.COPIED_ROW, spot, message, stored)

@@ -9,7 +9,7 @@ from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Spot
 from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import Around, across, logs, quantile, same
-from salmondb.schemas.checks.wording import Cell, number, shown, subject
+from salmondb.schemas.checks.wording import Row, number, shown, subject
 
 FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
 NEAR = np.log(3)  # how near to the factor a jump must be
@@ -17,7 +17,7 @@ MANY_SERIES = 3
 MOST_TONNES = 5000  # nearly twice the largest catch of the West Greenland fishery
 
 
-def cause(cell: Cell, unit: str, factor: float) -> str:
+def cause(cell: Row, unit: str, factor: float) -> str:
     """What may have happened, if the value times `factor` is right."""
     if unit == "proportion" and factor == 100 and cell["scale"] == 100:
         return "a proportion in a column of percents"
@@ -56,17 +56,17 @@ def _warn_of(review: Review, slip: Slip, others: list[Slip]) -> None:
     spot: Spot = row, columns[panel.changed[row, columns].argmax()]
     cell = panel.cell(spot)
     expected = cell["value"] * factor
-    also = [panel.span(columns)] * (len(columns) > 1)
+    also = [panel.span(columns)] if len(columns) > 1 else []
     if others:
         also.append(review.names([(other.row, spot[1]) for other in others]))
-    message = (
-        f"{subject(cell)} is {shown(cell)}, {evidence}. It looks like"
-        f" {cause(cell, panel.variables[row].unit, factor)}."
+    detail = (
+        f"It looks like {cause(cell, panel.variables[row].unit, factor)}."
         f" If so, write {number(expected * (cell['scale'] or 1))}."
     )
     if also:
-        message += f" The same holds for {', and for '.join(also)}."
-    review.warn(declared.UNIT_SLIP, spot, message, expected)
+        detail += f" The same holds for {', and for '.join(also)}."
+    message = f"{subject(cell)} is {shown(cell)}, {evidence}. {detail}"
+    review.warn(declared.UNIT_SLIP, spot, message, expected, detail)
 
 
 def against_stored(review: Review) -> None:

@@ -12,11 +12,12 @@ from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
 from salmondb.workflows import filling, readiness, stakes
 from salmondb.workflows.acceptances import split_accepted
+from salmondb.workflows.folders import write_file
 
 
 @dataclass(frozen=True)
 class Audit:
-    ok: bool  # no rule is broken
+    ok: bool  # every error check could run, and none found a fault
     revision: int
     readiness: list[Readiness]
     outcomes: list[Outcome]
@@ -24,8 +25,13 @@ class Audit:
     accepted: list[Finding]
 
 
-def audit(path: Path, at: Ref) -> Audit:
+def audit(path: Path, at: Ref, suite: Path | None = None) -> Audit:
+    """With `suite`, also write the Great Expectations suite that the audit runs to that file."""
     with file.reading_at(path, at) as (con, point):
+        if suite is not None:
+            from salmondb.schemas.checks.suite import suite_json
+
+            write_file(suite, suite_json(catalogue_at(con, point.ref)))
         return audit_at(con, point)
 
 

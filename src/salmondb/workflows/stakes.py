@@ -10,7 +10,7 @@ from salmondb.defaults import SEED
 from salmondb.model.reconstruction import Input, Run
 from salmondb.model.reconstruction.engine import formula
 from salmondb.schemas.areas import AREAS, reporter_of
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.findings import Finding, with_distinct_ids
 from salmondb.schemas.keys import KEY, Key
 from salmondb.schemas.variables import INPUTS
 
@@ -23,8 +23,8 @@ _FISHERY_CATCHES = (
 
 def rank(findings: Iterable[Finding], state: pl.DataFrame) -> list[Finding]:
     """Errors first, as found; then warnings by the fish at stake, most first."""
-    findings = list(findings)
-    years = {finding.year for finding in findings if _doubt(finding)}
+    findings = with_distinct_ids(findings)
+    years = {finding.year for finding in findings if _has_expected_value(finding)}
     if years:
         near = state.filter(
             pl.col("year").is_null() | pl.col("year").is_in([*years, *(y - 1 for y in years if y)]),
@@ -33,11 +33,13 @@ def rank(findings: Iterable[Finding], state: pl.DataFrame) -> list[Finding]:
         )
         inputs = {Key(*key): Input(value) for *key, value in near.select(*KEY, "value").iter_rows()}
         before = Run(inputs, SEED, _STAKE_DRAWS)
-        findings = [replace(f, fish=_stake(f, before)) if _doubt(f) else f for f in findings]
+        findings = [
+            replace(f, fish=_stake(f, before)) if _has_expected_value(f) else f for f in findings
+        ]
     return sorted(findings, key=lambda f: (f.severity != "error", -(f.fish or 0)))
 
 
-def _doubt(finding: Finding) -> bool:
+def _has_expected_value(finding: Finding) -> bool:
     numbers = isinstance(finding.value, float | int) and finding.expected is not None
     return (
         finding.severity == "warning"

@@ -25,8 +25,8 @@ def test_whole_series_pass_and_checks_without_data_do_not(audited):
     assert status["series-gap"] == status["out-of-range"] == status["model-not-ready"] == "passed"
     assert status["min-above-max"] == status["unequal-removals"] == "not evaluated"
     assert all(outcome.reason for outcome in outcomes if outcome.status == "not evaluated")
-    # The store's own types and keys rule out the other two.
-    assert {c.id for c in declared.CHECKS} - set(status) == {"wrong-type", "conflicting-values"}
+    assert not any(outcome.crashed for outcome in outcomes)
+    assert {o.check: o.severity for o in outcomes} == {c.id: c.severity for c in declared.CHECKS}
 
 
 def test_nothing_passes_in_an_empty_warehouse(audited):
@@ -43,13 +43,17 @@ def test_a_broken_rule_is_an_error(audited):
     ]
 
 
-def test_a_crashed_expectation_is_not_evaluated(audited, monkeypatch):
+def test_a_crashed_expectation_is_an_error(audited, monkeypatch):
     import polars as pl
 
     to_pandas = pl.DataFrame.to_pandas
-    monkeypatch.setattr(pl.DataFrame, "to_pandas", lambda frame: to_pandas(frame).add_prefix("x"))
-    outcome = next(o for o in audited(whole())[1] if o.check == "out-of-range")
-    assert outcome.status == "not evaluated"
+    monkeypatch.setattr(pl.DataFrame, "to_pandas", lambda frame: to_pandas(frame.drop("value")))
+    findings, outcomes = audited(whole())
+    outcome = next(o for o in outcomes if o.check == "out-of-range")
+    assert (outcome.status, outcome.crashed) == ("not evaluated", True)
+    assert ("check-not-run", "error", "out-of-range") in [
+        (f.check, f.severity, f.subject) for f in findings
+    ]
     assert "could not run" in outcome.reason
 
 

@@ -1,17 +1,16 @@
 """The audit, the accepted values and the warnings of loads, as far as one report may see them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import polars as pl
 
-from salmondb.schemas.areas import AREAS, within
-from salmondb.schemas.checks.declared import CHECKS, MODEL_NOT_READY
-from salmondb.schemas.checks.wording import listed
-from salmondb.schemas.findings import Finding, recounted
+from salmondb.schemas.areas import within
+from salmondb.schemas.checks.declared import MODEL_NOT_READY
+from salmondb.schemas.checks.wording import named_areas
+from salmondb.schemas.findings import Finding, recounted, with_distinct_ids
 from salmondb.schemas.keys import KEY
 from salmondb.workflows.audit import audit_at
 from salmondb.workflows.report.source import Source
@@ -19,7 +18,7 @@ from salmondb.workflows.report.source import Source
 Rows = list[dict[str, Any]]
 
 _VALUE = [*KEY, "value"]
-_SEVERITIES = {check.id: check.severity for check in CHECKS}
+_FIELDS = [field.name for field in fields(Finding)]
 
 
 def audited(source: Source, since: int) -> dict[str, Rows]:
@@ -38,7 +37,7 @@ def audited(source: Source, since: int) -> dict[str, Rows]:
         "load_warnings": _load_warnings(source, since, repeated),
         "accepted": _accepted(source, audit.accepted),
         "checks": [
-            asdict(outcome) | {"severity": _SEVERITIES.get(outcome.check, "warning")}
+            asdict(outcome)
             for outcome in recounted(audit.outcomes, findings)
             if not (source.area and outcome.check == MODEL_NOT_READY.id)
         ],
@@ -46,11 +45,8 @@ def audited(source: Source, since: int) -> dict[str, Rows]:
 
 
 def areas_of(finding: Mapping[str, Any]) -> list[str]:
-    """A finding about several areas has none of its own, and opens with their codes."""
-    if finding["area"] or finding["check"] == MODEL_NOT_READY.id:
-        return [finding["area"]] if finding["area"] else []
-    words = re.findall(r"(\w+)[,)]", finding["message"].partition(": ")[0])
-    return [word for word in dict.fromkeys(words) if word in AREAS]
+    """The finding's own area, or else the several that it concerns."""
+    return [finding["area"]] if finding["area"] else list(finding["areas"])
 
 
 def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
@@ -58,11 +54,9 @@ def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
     for finding in findings:
         if area is None or finding.area in within(area):
             yield finding
-        elif codes := [code for code in areas_of(asdict(finding)) if code in within(area)]:
-            own = listed(f"{AREAS[code].name} ({code})" for code in codes)
-            yield replace(
-                finding, area=area, message=f"{own}: {finding.message.partition(': ')[2]}"
-            )
+        elif finding.detail and (codes := [c for c in finding.areas if c in within(area)]):
+            message = f"{named_areas(codes)}: {finding.detail}"
+            yield replace(finding, area=area, areas=tuple(codes), message=message)
 
 
 def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
@@ -71,12 +65,12 @@ def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
     for finding in silenced:
         warnings[tuple(getattr(finding, part) for part in _VALUE)].append(finding.message)
     rows = source.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
-    standing = rows.join(
+    current = rows.join(
         source.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
     )
     return [
         row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]}
-        for row in standing.to_dicts()
+        for row in current.to_dicts()
     ]
 
 
@@ -90,10 +84,16 @@ def _load_warnings(source: Source, since: int, repeated: list[str]) -> Rows:
         """
     ).rename({"heading": "column"})
     later = source.observations.select(*KEY, written="revision")
-    return (
+    stored = (
         rows.filter(~pl.col("check").is_in(repeated))
         .join(later, on=KEY, how="left", nulls_equal=True, maintain_order="left")
         .filter(pl.col("written").fill_null(0) <= pl.col("revision"))
         .drop("written")
         .to_dicts()
     )
+    # The store keeps no id or areas. A load's warning has at most one area, so both follow from
+    # the columns that it does keep.
+    findings = with_distinct_ids(
+        Finding(**{name: row[name] for name in _FIELDS if name in row}) for row in stored
+    )
+    return [row | asdict(finding) for row, finding in zip(stored, findings, strict=True)]
