@@ -38,13 +38,14 @@ def observation_schema(catalogue: Catalogue = BUILT_IN) -> pa.DataFrameSchema:
     Returns:
         A `pandera.polars.DataFrameSchema`. The title of each of its checks is a check id.
     """
+    variables = catalogue.variables.values()
     of_key = {"title": declared.INVALID_KEY.id}
     of_value: dict[str, Any] = {"title": declared.VALUE_OR_MISSING.id}
     checks = {
         "variable": pa.Check.isin(list(catalogue.variables), error="a known variable", **of_key),
-        "area": pa.Check.isin(allowed.codes(catalogue, "area"), error="a known area", **of_key),
-        "age": pa.Check.isin(allowed.codes(catalogue, "age"), **of_key),
-        "bound": pa.Check.isin(allowed.codes(catalogue, "bound"), **of_key),
+        "area": pa.Check.isin(allowed.codes(variables, "area"), error="a known area", **of_key),
+        "age": pa.Check.isin(allowed.codes(variables, "age"), **of_key),
+        "bound": pa.Check.isin(allowed.codes(variables, "bound"), **of_key),
         "year": pa.Check.in_range(EARLIEST_YEAR, LATEST_YEAR, **of_key),
         "value": _check(declared.VALUE_OR_MISSING, "a finite number", _VALUE.is_finite()),
         "missing": pa.Check.isin(MISSING_REASONS, **of_value),
@@ -59,8 +60,8 @@ def observation_schema(catalogue: Catalogue = BUILT_IN) -> pa.DataFrameSchema:
     return pa.DataFrameSchema(
         columns,
         checks=[
-            *_label_checks(catalogue),
-            *_range_checks(catalogue),
+            *_label_checks(variables),
+            *_range_checks(variables),
             pa.Check(_value_or_reason, error="a value or a reason for none, not both", **of_value),
         ],
         parsers=Parser(_cast_without_loss),
@@ -80,14 +81,14 @@ def _check(check: Check, asks: str, holds: pl.Expr, description: str | None = No
     )
 
 
-def _label_checks(catalogue: Catalogue) -> Iterator[pa.Check]:
+def _label_checks(variables: allowed.Variables) -> Iterator[pa.Check]:
     for part in allowed.LABELS:
         pair = pl.concat_str("variable", part, separator=allowed.SEPARATOR, ignore_nulls=True)
-        limited = _VARIABLE.is_in(allowed.with_code_list(catalogue, part))
-        holds = ~limited | pair.is_in(allowed.pairs(catalogue, part))
+        limited = _VARIABLE.is_in(allowed.with_code_list(variables, part))
+        holds = ~limited | pair.is_in(allowed.pairs(variables, part))
         yield _check(declared.INVALID_KEY, f"the variable takes this {part}", holds)
-    yearly = _VARIABLE.is_in(allowed.with_time(catalogue, "yearly"))
-    timeless = _VARIABLE.is_in(allowed.with_time(catalogue, "timeless"))
+    yearly = _VARIABLE.is_in(allowed.with_time(variables, "yearly"))
+    timeless = _VARIABLE.is_in(allowed.with_time(variables, "timeless"))
     yield _check(
         declared.INVALID_KEY, "a yearly variable has a year", ~yearly | _YEAR.is_not_null()
     )
@@ -96,16 +97,16 @@ def _label_checks(catalogue: Catalogue) -> Iterator[pa.Check]:
     )
 
 
-def _range_checks(catalogue: Catalogue) -> Iterator[pa.Check]:
-    for limits, variables in allowed.ranges(catalogue).items():
+def _range_checks(variables: allowed.Variables) -> Iterator[pa.Check]:
+    for limits, names in allowed.ranges(variables).items():
         within = pl.lit(True)
         if limits.minimum is not None:
             above = _VALUE.gt if limits.excludes_minimum else _VALUE.ge
             within &= above(limits.minimum)
         if limits.upper_limit is not None:
             within &= _VALUE.le(limits.upper_limit)
-        holds = ~_VARIABLE.is_in(variables) | within
-        yield _check(declared.OUT_OF_RANGE, f"value is {limits}", holds, ", ".join(variables))
+        holds = ~_VARIABLE.is_in(names) | within
+        yield _check(declared.OUT_OF_RANGE, f"value is {limits}", holds, ", ".join(names))
 
 
 def _value_or_reason(data: pa.PolarsData) -> pl.LazyFrame | bool:

@@ -54,21 +54,24 @@ def _table() -> Expectations:
     )
 
 
-def _keys(catalogue: Catalogue) -> Expectations:
-    check = declared.INVALID_KEY
+def _keys(variables: allowed.Variables) -> Expectations:
+    check, names = declared.INVALID_KEY, [variable.name for variable in variables]
     yield gxe.ExpectColumnValuesToNotBeNull(
         column="variable", **_about(check, "The variable is given.")
     )
     yield gxe.ExpectColumnValuesToBeInSet(
         column="variable",
-        value_set=list(catalogue.variables),
+        value_set=names,
         **_about(check, "The variable is known."),
     )
     for part in allowed.LABELS:
-        unlimited = set(catalogue.variables) - set(allowed.with_code_list(catalogue, part))
+        limited = allowed.with_code_list(variables, part)
+        if not limited:
+            continue
+        unlimited = set(names) - set(limited)
         yield gxe.ExpectColumnValuesToBeInSet(
             column=f"variable_{part}",
-            value_set=allowed.pairs(catalogue, part),
+            value_set=allowed.pairs(variables, part),
             row_condition=Column("variable").is_not_in(sorted(unlimited)) if unlimited else None,
             **_about(check, f"The variable takes this {part}."),
         )
@@ -78,19 +81,21 @@ def _keys(catalogue: Catalogue) -> Expectations:
         max_value=LATEST_YEAR,
         **_about(check, "The year is possible."),
     )
-    yield gxe.ExpectColumnValuesToNotBeNull(
-        column="year",
-        row_condition=_only(allowed.with_time(catalogue, "yearly")),
-        **_about(check, "A yearly variable has a year."),
-    )
-    yield gxe.ExpectColumnValuesToBeNull(
-        column="year",
-        row_condition=_only(allowed.with_time(catalogue, "timeless")),
-        **_about(check, "A timeless variable has no year."),
-    )
+    if yearly := allowed.with_time(variables, "yearly"):
+        yield gxe.ExpectColumnValuesToNotBeNull(
+            column="year",
+            row_condition=_only(yearly),
+            **_about(check, "A yearly variable has a year."),
+        )
+    if timeless := allowed.with_time(variables, "timeless"):
+        yield gxe.ExpectColumnValuesToBeNull(
+            column="year",
+            row_condition=_only(timeless),
+            **_about(check, "A timeless variable has no year."),
+        )
 
 
-def _values(catalogue: Catalogue) -> Expectations:
+def _values(variables: allowed.Variables) -> Expectations:
     check = declared.VALUE_OR_MISSING
     yield gxe.ExpectColumnValuesToNotBeNull(column="basis", **_about(check, "The basis is given."))
     for column, codes in (("basis", BASES), ("missing", MISSING_REASONS)):
@@ -113,13 +118,13 @@ def _values(catalogue: Catalogue) -> Expectations:
         max_value=sys.float_info.max,
         **_about(check, "The value is finite."),
     )
-    for limits, variables in allowed.ranges(catalogue).items():
+    for limits, names in allowed.ranges(variables).items():
         yield gxe.ExpectColumnValuesToBeBetween(
             column="value",
             min_value=limits.minimum,
             max_value=limits.upper_limit,
             strict_min=limits.excludes_minimum,
-            row_condition=_only(variables),
+            row_condition=_only(names),
             **_about(declared.OUT_OF_RANGE, f"The value is {limits}."),
         )
 
@@ -166,10 +171,10 @@ def _context() -> Any:
     return gx.get_context(project_config=config, mode="ephemeral")
 
 
-def _suite(catalogue: Catalogue) -> gx.ExpectationSuite:
+def _suite(catalogue: Catalogue, variables: allowed.Variables) -> gx.ExpectationSuite:
     return gx.ExpectationSuite(
         name=SUITE_NAME,
-        expectations=[*_table(), *_keys(catalogue), *_values(catalogue), *_across_rows(catalogue)],
+        expectations=[*_table(), *_keys(variables), *_values(variables), *_across_rows(catalogue)],
         meta={"query": suite_query(catalogue)},
         notes="Validate the result of meta.query, run on a salmondb warehouse, as a pandas frame.",
     )
@@ -177,13 +182,18 @@ def _suite(catalogue: Catalogue) -> gx.ExpectationSuite:
 
 def suite_json(catalogue: Catalogue) -> str:
     """The suite in Great Expectations' own format."""
-    return json.dumps(_suite(catalogue).to_json_dict(), indent=2) + "\n"
+    return (
+        json.dumps(_suite(catalogue, catalogue.variables.values()).to_json_dict(), indent=2) + "\n"
+    )
 
 
 def run_suite(observations: pl.DataFrame, catalogue: Catalogue) -> SuiteResult:
     """Validate observations, which have one row for each key."""
     asset = _context().data_sources.add_pandas("warehouse").add_dataframe_asset("observations")
-    suite = _suite(catalogue)
+    # Great Expectations is slow on long lists, so leave out the variables that have no rows.
+    stored = set(observations["variable"].unique())
+    variables = [v for v in catalogue.variables.values() if v.name in stored]
+    suite = _suite(catalogue, variables or catalogue.variables.values())
     with duckdb.connect() as con:
         con.register("observations", observations.select(_COLUMNS).to_arrow())
         table = con.sql(suite.meta["query"]).pl()

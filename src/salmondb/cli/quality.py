@@ -1,6 +1,6 @@
 """Commands on the quality of what is stored."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -26,10 +26,11 @@ from salmondb.cli.app import (
     warehouse,
     year_range,
 )
-from salmondb.schemas.findings import UsageError
+from salmondb.schemas.findings import Outcome, UsageError
 from salmondb.schemas.keys import KEY
 
 _MOST_STEPS, _MOST_INPUTS = 12, 60
+_VERDICTS = ("passed", "gave warnings", "failed", "could not run", "not evaluated")
 
 
 @command
@@ -43,21 +44,30 @@ def _show_audit(result: Any) -> None:
     show.findings([finding for finding in result.findings if finding.fish is not None], most=20)
     show.findings([finding for finding in result.findings if finding.fish is None], most=60)
     show.say()
+    skipped = defaultdict(list)
     for outcome in result.outcomes:
         if outcome.status == "not evaluated":
-            show.say(f"Not evaluated: {outcome.check}. {outcome.reason}")
+            skipped[outcome.reason].append(outcome.check)
+    for reason, names in skipped.items():
+        show.say(f"Not evaluated: {', '.join(names)}. {reason}")
     for model in result.readiness:
         years = f", complete for {model.first_year}-{model.last_year}" if model.first_year else ""
         verdict = "ready" if model.ready else "NOT READY"
         show.say(" ".join((f"{model.model}: {verdict}{years}.", *model.problems)))
-    statuses = Counter(outcome.status for outcome in result.outcomes)
-    checks = ", ".join(
-        f"{statuses[status]} {status}" for status in ("passed", "failed", "not evaluated")
-    )
+    verdicts = Counter(map(_verdict, result.outcomes))
+    checks = ", ".join(f"{verdicts[word]} {word}" for word in _VERDICTS if verdicts[word])
     show.say(
         f"Revision {result.revision}: {show.tally(result.findings)},"
         f" {len(result.accepted)} accepted. Checks: {checks}."
     )
+
+
+def _verdict(outcome: Outcome) -> str:
+    if outcome.crashed:
+        return "could not run"
+    if outcome.status == "failed" and outcome.severity == "warning":
+        return "gave warnings"
+    return outcome.status
 
 
 @command
@@ -96,7 +106,7 @@ def report(
 ) -> None:
     """Write the quality report: one HTML file that works offline."""
     if out is None and not json:
-        raise UsageError("Say where to write the report with --out FILE, or ask for --json.")
+        raise UsageError("Say where to write the report (--out FILE), or ask for JSON (--json).")
     facts = warehouse(db).report(out, at=at, against=against, area=area)
     finish(facts, json, lambda _: show.say(f"Wrote {out}"))
 
