@@ -35,7 +35,7 @@ def enforce(amount: int, limit: int, what: str) -> None:
         )
 
 
-def enforce_extent(rows: int, columns: int, cells: int) -> None:
+def enforce_sheet_size(rows: int, columns: int, cells: int) -> None:
     enforce(rows, ROWS, "rows")
     enforce(columns, COLUMNS, "columns")
     enforce(cells, CELLS, "cells")

@@ -1,4 +1,4 @@
-"""Where the findings of one file gather."""
+"""Collects the findings of one file, up to a limit for each check."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -194,5 +194,5 @@ def area_code(text: str) -> str:
     """As `find_area`, for an argument."""
     code = find_area(text)
     if code is None:
-        raise UsageError(unknown_area(text))
+        raise UsageError(unknown_area(text), code="unknown-area")
     return code

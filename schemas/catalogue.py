@@ -11,6 +11,8 @@ from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.variables import INPUTS, Variable
 
+_NOT_DECLARABLE = {"name", "optional", "structural", "hint_if_missing"}
+
 
 def _lcm_with(*arrays: Array) -> Contract:
     return Contract.model_validate(dict(LCM_2024) | {"arrays": arrays})
@@ -61,10 +63,12 @@ def parse_declarations(content: bytes, file: str) -> tuple[Array, ...]:
     try:
         tables = tomllib.loads(content.decode("utf-8-sig"))
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise SalmonError(f"{file} is not a TOML file in UTF-8: {error}.") from error
+        raise SalmonError(
+            f"{file} is not a TOML file in UTF-8: {error}.", code="bad-declaration"
+        ) from error
     arrays, faults = [], []
     for name, fields in tables.items():
-        if not isinstance(fields, dict) or {"name", "optional", "structural"} & set(fields):
+        if not isinstance(fields, dict) or _NOT_DECLARABLE & set(fields):
             faults.append(f"{name} must be a table, [{name}], with meaning, unit and dimensions")
             continue
         try:
@@ -81,5 +85,8 @@ def parse_declarations(content: bytes, file: str) -> tuple[Array, ...]:
     if len({array.name.casefold() for array in arrays}) < len(arrays):
         faults.append("two names differ only in their case")
     if faults or not arrays:
-        raise SalmonError(f"{file} cannot be declared. {'; '.join(faults) or 'It is empty'}.")
+        raise SalmonError(
+            f"{file} cannot be declared. {'; '.join(faults) or 'It is empty'}.",
+            code="bad-declaration",
+        )
     return tuple(arrays)

@@ -24,12 +24,16 @@ def select(con: Connection, **labels: str | int | None) -> pl.DataFrame:
     found = current_observations(con).filter(True, *wanted)
     described = ", ".join(f"{name} {label}" for name, label in labels.items() if label is not None)
     if labels["year"] is None and found["year"].null_count() == 0 and not found.is_empty():
-        raise SalmonError(f"The values with {described} are yearly. Say which year with --year.")
+        raise SalmonError(
+            f"The values with {described} are yearly. Say which year (--year).", code="year-needed"
+        )
     found = found.filter(pl.col("year").eq_missing(labels["year"]))
     if found.is_empty():
         parts = ", ".join(children(str(labels["area"])))
         hint = f" Its parts are named one at a time: {parts}." if parts else ""
-        raise SalmonError(f"No stored value has {described}. Nothing was changed.{hint}")
+        raise SalmonError(
+            f"No stored value has {described}. Nothing was changed.{hint}", code="no-such-value"
+        )
     return found
 
 
@@ -44,10 +48,11 @@ def acceptance(found: pl.DataFrame, reason: str) -> Change:
     if found.height != 1:
         keys = "; ".join(str(Key(*key)) for key in found.select(KEY).head(8).iter_rows())
         raise SalmonError(
-            f"Accept one value at a time. These match: {keys}. Narrow the choice with --column,"
-            " --age, --bound or --category."
+            f"Accept one value at a time. These match: {keys}. Say which one you mean"
+            " (--column, --age, --bound or --category)."
             if keys
-            else "That cell has no value to accept."
+            else "That cell has no value to accept.",
+            code="ambiguous-value" if keys else "no-such-value",
         )
     accepted = found.select(*KEY, "value", reason=pl.lit(reason), withdrawn=False)
     return Change("accept", acceptances=accepted)
@@ -56,10 +61,14 @@ def acceptance(found: pl.DataFrame, reason: str) -> Change:
 def reversal(con: Connection, revision: int) -> Change:
     action = scalar(con, "select action from store.revisions where revision = ?", revision)
     if action is None:
-        raise SalmonError(f"There is no revision {revision}. 'salmondb log' lists them.")
+        raise SalmonError(
+            f"There is no revision {revision}. The log lists them (salmondb log).",
+            code="no-such-revision",
+        )
     if action == "declare":
         raise SalmonError(
-            f"Revision {revision} declares variables. Declare them again to change them."
+            f"Revision {revision} declares variables. Declare them again to change them.",
+            code="cannot-revert",
         )
     if conflicts := _conflicts(con, revision):
         later = ", ".join(sorted({str(finding.value) for finding in conflicts}))
@@ -67,6 +76,7 @@ def reversal(con: Connection, revision: int) -> Change:
             f"Revision {revision} cannot be reverted: {len(conflicts)} of its values have changed"
             f" since. Revert the later work first ({later}), or load the right values.",
             conflicts,
+            code="revert-conflict",
         )
     # Each key gets back its earlier row, provenance included, or is withdrawn if it had none.
     restored = frame(
@@ -88,7 +98,10 @@ def reversal(con: Connection, revision: int) -> Change:
         revision,
     )
     if restored.is_empty() and acceptances.is_empty():
-        raise SalmonError(f"Revision {revision} changed no value, so there is nothing to revert.")
+        raise SalmonError(
+            f"Revision {revision} changed no value, so there is nothing to revert.",
+            code="nothing-to-revert",
+        )
     return Change("revert", restored, acceptances=acceptances, reverts=revision)
 
 
@@ -108,7 +121,8 @@ def _conflicts(con: Connection, revision: int) -> list[Finding]:
     for *labels, old, new, basis, changed_in, file, sheet, cell, heading in later:
         key = Key(*labels)
         was, now = ("no value" if value is None else f"{value:,.10g}" for value in (old, new))
-        now += f" ({basis})" * (was == now and basis is not None)
+        if was == now and basis is not None:
+            now += f" ({basis})"
         findings.append(
             REVERT_CONFLICT.finding(
                 f"Revision {revision} set {key} to {was}; revision {changed_in} made it {now}.",
@@ -120,7 +134,7 @@ def _conflicts(con: Connection, revision: int) -> list[Finding]:
 
 
 def declaration(con: Connection, arrays: Sequence[Array], originals: dict[str, bytes]) -> Change:
-    """The declarations that are new. One with values may not change its shape or unit."""
+    """The new or changed declarations. A variable that has values keeps its shape and unit."""
     known = {array.name.casefold(): array for array in catalogue_at(con).declared}
     built_in = {
         name.casefold() for name in (*BUILT_IN.variables, "cells", "SU", "SU_ab", "WGNAS_year")
@@ -128,12 +142,14 @@ def declaration(con: Connection, arrays: Sequence[Array], originals: dict[str, b
     for array in arrays:
         if array.name.casefold() in built_in:
             raise SalmonError(
-                f"{array.name} is built in, and cannot be declared. Choose another name."
+                f"{array.name} is built in, and cannot be declared. Choose another name.",
+                code="name-taken",
             )
         old = known.get(array.name.casefold(), array)
         if old.name != array.name:
             raise SalmonError(
-                f"{array.name} differs from the declared {old.name} only in its case."
+                f"{array.name} differs from the declared {old.name} only in its case.",
+                code="name-taken",
             )
         count, low, high = rows(
             con,
@@ -148,11 +164,13 @@ def declaration(con: Connection, arrays: Sequence[Array], originals: dict[str, b
         ):
             raise SalmonError(
                 f"{array.name} already holds values, so its dimensions and unit cannot change."
-                " Declare the new form under another name."
+                " Declare the new form under another name.",
+                code="variable-has-values",
             )
         if low is not None and not _allows(array, low, high):
             raise SalmonError(
-                f"{array.name} holds values from {low:g} to {high:g}, outside the new range."
+                f"{array.name} holds values from {low:g} to {high:g}, outside the new range.",
+                code="values-out-of-range",
             )
     new = [array for array in arrays if known.get(array.name.casefold()) != array]
     return Change("declare", originals=originals, declarations=new)

@@ -45,21 +45,21 @@ def reading_at(path: Path, at: Ref = None) -> Iterator[tuple[Connection, Point]]
 
 @contextmanager
 def writing(path: Path, *, create: bool = False, format: int | None = None) -> Iterator[Connection]:
-    """A connection whose changes replace the file if the block ends well and has changed any."""
+    """A connection to a copy, which replaces the file if the block changes it without error."""
     path = path.resolve()
     if not create:
-        _require(path)
+        _require_file(path)
     draft = path.with_name(f"{path.name}.draft")
-    with _explained(path), _locked(path):
+    with _plain_errors(path), _locked(path):
         _discard(draft)
         try:
             version = _copy(path, draft) if path.exists() else 0
             if version and not os.access(path, os.W_OK):
-                raise SalmonError(f"{path} is read-only. Nothing was changed.")
+                raise SalmonError(f"{path} is read-only. Nothing was changed.", code="read-only")
             with _editing(draft, format) as (con, upgraded):
-                size = schema.extent(con)
+                size = schema.history_size(con)
                 yield con
-                changed = upgraded or schema.extent(con) != size
+                changed = upgraded or schema.history_size(con) != size
             if 0 < version < schema.FORMAT:
                 _back_up(path, version)
             if changed:
@@ -71,7 +71,7 @@ def writing(path: Path, *, create: bool = False, format: int | None = None) -> I
 @contextmanager
 def rehearsing(path: Path) -> Iterator[Connection]:
     """As `writing`, on a copy that is then thrown away. With no file, on an empty warehouse."""
-    with _explained(path), tempfile.TemporaryDirectory(prefix="salmondb-") as folder:
+    with _plain_errors(path), tempfile.TemporaryDirectory(prefix="salmondb-") as folder:
         draft = Path(folder) / "rehearsal.duckdb"
         if path.exists():
             _copy(path.resolve(), draft)
@@ -97,18 +97,25 @@ def _attached(path: Path, options: str) -> Iterator[Connection]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Connection, int]]:
-    _require(path)
-    with _explained(path):
+    _require_file(path)
+    with _plain_errors(path):
         if not is_duckdb(path):
-            raise SalmonError(f"{path} is not a salmondb warehouse, or its start is damaged.")
+            raise SalmonError(
+                f"{path} is not a salmondb warehouse, or its start is damaged.",
+                code="not-a-warehouse",
+            )
         with _attached(path.resolve(), "read_only") as con:
             version = schema.format_of(con)
             if version == 0:
-                raise SalmonError(f"{path} is a DuckDB file, but not a salmondb warehouse.")
+                raise SalmonError(
+                    f"{path} is a DuckDB file, but not a salmondb warehouse.",
+                    code="not-a-warehouse",
+                )
             if version > schema.FORMAT:
                 raise SalmonError(
                     f"{path} has format {version}, and this salmondb knows formats up to"
-                    f" {schema.FORMAT}. Install a newer salmondb. The file was left untouched."
+                    f" {schema.FORMAT}. Install a newer salmondb. The file was left untouched.",
+                    code="newer-format",
                 )
             yield con, version
 
@@ -123,11 +130,12 @@ def _editing(draft: Path, format: int | None) -> Iterator[tuple[Connection, bool
         rows(con, "checkpoint")
 
 
-def _require(path: Path) -> None:
+def _require_file(path: Path) -> None:
     if not path.is_file():
         raise SalmonError(
-            f"There is no warehouse at {path}. Name one with --db, or start one with"
-            " 'salmondb init' or 'salmondb demo DIR'."
+            f"There is no warehouse at {path}. Name an existing one (--db), start an empty one"
+            " (salmondb init), or build the example (salmondb demo DIR).",
+            code="no-warehouse",
         )
 
 
@@ -135,17 +143,17 @@ def _copy(path: Path, draft: Path) -> int:
     with _opened(path) as (_, version):
         shutil.copy(path, draft)
         # What another program committed before it crashed is still in its log.
-        if _log_of(path).exists():
-            shutil.copy(_log_of(path), _log_of(draft))
+        if _wal_of(path).exists():
+            shutil.copy(_wal_of(path), _wal_of(draft))
     return version
 
 
-def _log_of(path: Path) -> Path:
+def _wal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.wal")
 
 
 def _discard(draft: Path) -> None:
-    _log_of(draft).unlink(missing_ok=True)
+    _wal_of(draft).unlink(missing_ok=True)
     draft.unlink(missing_ok=True)
 
 
@@ -166,10 +174,11 @@ def _swap(draft: Path, path: Path) -> None:
             if not tries_left:
                 raise SalmonError(
                     f"{path} could not be replaced: another program has it open. Close that"
-                    " program and try again. Nothing was changed."
+                    " program and try again. Nothing was changed.",
+                    code="warehouse-busy",
                 ) from None
             time.sleep(0.25)
-    _log_of(path).unlink(missing_ok=True)
+    _wal_of(path).unlink(missing_ok=True)
     with suppress(OSError):  # not every system can sync a folder
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -190,27 +199,33 @@ def _locked(path: Path) -> Iterator[None]:
             yield
     except Timeout:
         raise SalmonError(
-            f"Someone else is writing to {path}. Wait for them to finish, then try again."
+            f"Someone else is writing to {path}. Wait for them to finish, then try again.",
+            code="warehouse-busy",
         ) from None
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _plain_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise SalmonError(
-            f"Could not use {path}: {error.strerror or error}. Nothing was changed."
+            f"Could not use {path}: {error.strerror or error}. Nothing was changed.",
+            code="file-error",
         ) from error
     except duckdb.Error as error:
         detail = str(error).splitlines()[0]
         words = detail.lower()
         if any(sign in words for sign in ("lock on file", "another process", "handle conflict")):
+            code = "warehouse-busy"
             cause = "is open for writing in another program. Close it, or open it read-only"
         elif any(sign in words for sign in ("no space", "too large", "could not write", "quota")):
+            code = "disk-full"
             cause = "could not be written: the disk may be full"
         elif "newer version" in words or "version number" in words:
+            code = "warehouse-damaged"
             cause = "is damaged, or was written by a newer DuckDB"
         else:
-            cause = "may be damaged. Run 'salmondb verify', or restore a backup or an archive"
-        raise SalmonError(f"{path} {cause}. Nothing was changed. ({detail})") from error
+            code = "warehouse-damaged"
+            cause = "may be damaged. Verify it (salmondb verify), or restore a backup or an archive"
+        raise SalmonError(f"{path} {cause}. Nothing was changed. ({detail})", code=code) from error

@@ -9,7 +9,7 @@ from salmondb.warehouse.queries import Connection, frame
 _KEY = "variable, area, age, year, bound, category"
 _FINDINGS = f"""select check_id, severity, message, file, sheet, cell, heading, {_KEY}, value,
     expected, fish from store.findings"""
-# A revision's hash covers the one before it, so the last vouches for all.
+# A revision's hash includes the previous hash, so changing any revision breaks the chain.
 _REVISION = (
     "select hash from store.revisions where revision = $1 - 1",
     """select revision, created_at, author, message, action, reverts
@@ -35,7 +35,7 @@ _RELEASE = (
     f"{_FINDINGS} where release = $1 order by position",
 )
 # table: (its key, the queries whose results are hashed)
-SEALED = {
+HASHED_TABLES = {
     "revisions": ("revision", _REVISION),
     "runs": ("run", _RUN),
     "releases": ("name", _RELEASE),
@@ -74,10 +74,10 @@ def _parts(column: pl.Series) -> list[bytes]:
 
 
 def hash_of(con: Connection, table: str, key: int | str) -> str:
-    return digest(*(frame(con, query, key) for query in SEALED[table][1]))
+    return digest(*(frame(con, query, key) for query in HASHED_TABLES[table][1]))
 
 
-def seal(con: Connection, table: str, key: int | str) -> None:
+def store_hash(con: Connection, table: str, key: int | str) -> None:
     """Give a new revision, run or release its hash."""
-    update = f"update store.{table} set hash = ? where {SEALED[table][0]} = ?"
+    update = f"update store.{table} set hash = ? where {HASHED_TABLES[table][0]} = ?"
     con.execute(update, [hash_of(con, table, key), key])

@@ -9,7 +9,7 @@ from salmondb.schemas.keys import KEY
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, Point, frame, rows
 
-# $1 lists areas and $2 is a variable; null is any.
+# $1 is a list of areas and $2 is a variable. Null matches everything.
 _CHOSEN = """($1::varchar[] is null or list_contains($1::varchar[], area))
     and ($2::varchar is null or variable = $2)"""
 
@@ -93,10 +93,14 @@ def original(con: Connection, point: Point, submission: str | int) -> tuple[str,
     )
     if not found:
         raise SalmonError(
-            f"There is no submission '{submission}'. 'salmondb log' lists the files, and"
-            " 'salmondb sql \"from submissions\"' their numbers."
+            f"There is no submission '{submission}'. The log lists the files (salmondb log), and"
+            " the view 'submissions' gives their numbers.",
+            code="no-such-submission",
         )
     file, sha256, content = found[0]
     if content is None or hashes.sha256(content) != sha256:
-        raise SalmonError(f"The stored copy of {file} has been altered. Run 'salmondb verify'.")
+        raise SalmonError(
+            f"The stored copy of {file} has been altered. Verify the warehouse (salmondb verify).",
+            code="original-altered",
+        )
     return file, content

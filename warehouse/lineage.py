@@ -21,17 +21,20 @@ def one_cell(cells: pl.DataFrame, name: str, labels: Mapping[str, Any]) -> dict[
         )
         if matching.is_empty():
             choices = _choices(found, column) or f"no {column} at all"
-            raise SalmonError(f"{name} has no {column} {label} here. It has {choices}.")
+            raise SalmonError(
+                f"{name} has no {column} {label} here. It has {choices}.", code="no-such-value"
+            )
         found = matching
     if found.is_empty():
-        raise SalmonError(f"There are no values of {name} here.")
+        raise SalmonError(f"There are no values of {name} here.", code="no-such-value")
     for column in labels:
         if column in found.columns and found[column].n_unique() > 1:
             if found[column].null_count():
                 found = found.filter(pl.col(column).is_null())
             else:
                 raise SalmonError(
-                    f"Say which {column} of {name} with --{column}: {_choices(found, column)}."
+                    f"Say which {column} of {name} (--{column}): {_choices(found, column)}.",
+                    code="ambiguous-value",
                 )
     return found.row(0, named=True)
 
@@ -46,7 +49,7 @@ def _choices(cells: pl.DataFrame, column: str) -> str:
 def trace(
     con: Connection, point: Point, sources: Iterable[int]
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Every estimate and every observation behind some sources, however remote."""
+    """Every estimate and observation that the ids in `sources` depend on, directly or not."""
     estimates = frame(
         con,
         """select id, quantity, area, age, year, mean, sd, basis, stale, formula, sources

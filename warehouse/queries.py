@@ -82,7 +82,8 @@ def resolve(con: Connection, at: Ref = None) -> Point:
         names = f" Releases: {', '.join(releases)}." if releases else " There is no release yet."
         raise SalmonError(
             f"There is no release or revision '{ref}'.{suggestion(ref, releases) or names}"
-            f" The latest revision is {latest}."
+            f" The latest revision is {latest}.",
+            code="no-such-revision",
         )
     ref = str(int(ref))
     state = int(ref), scalar(con, "select store.run_at(?)", ref)

@@ -9,7 +9,7 @@ from salmondb.schemas.contracts import CONTRACTS
 from salmondb.schemas.findings import Finding, SalmonError, UsageError
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, Point, frame, insert, insert_row, scalar
-from salmondb.warehouse.revisions import record_findings, signature, storable
+from salmondb.warehouse.revisions import author_and_time, record_findings, storable
 
 
 def require_free(con: Connection, name: str) -> None:
@@ -20,7 +20,10 @@ def require_free(con: Connection, name: str) -> None:
         )
     taken = scalar(con, "select revision from store.releases where lower(name) = lower(?)", name)
     if taken is not None:
-        raise SalmonError(f"{name} already names revision {taken}, for good. Choose another name.")
+        raise SalmonError(
+            f"{name} already names revision {taken}, for good. Choose another name.",
+            code="name-taken",
+        )
 
 
 def array_hashes(con: Connection, release: str, contract: str) -> dict[str, str]:
@@ -52,7 +55,7 @@ def store_release(
         revision=point.revision,
         run=point.run,
         message=storable(message),
-        **signature(author),
+        **author_and_time(author),
     )
     arrays = [
         {"release": name, "contract": contract, "name": array, "hash": digest}
@@ -61,4 +64,4 @@ def store_release(
     ]
     insert(con, "release_arrays", pl.DataFrame(arrays))
     record_findings(con, findings, point.revision, name)
-    hashes.seal(con, "releases", name)
+    hashes.store_hash(con, "releases", name)

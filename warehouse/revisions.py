@@ -41,8 +41,8 @@ class Change:
     reverts: int | None = None
 
 
-def signature(author: str | None) -> dict[str, object]:
-    """Who and when. The hash follows once the content is stored."""
+def author_and_time(author: str | None) -> dict[str, object]:
+    """The columns that revisions, runs and releases share. The hash is filled in later."""
     return {
         "created_at": datetime.now(UTC).replace(tzinfo=None),
         "author": storable(author or os.environ.get("SALMONDB_AUTHOR") or _login()),
@@ -51,7 +51,7 @@ def signature(author: str | None) -> dict[str, object]:
 
 
 def storable(text: str | None) -> str | None:
-    """Text from a console whose encoding was misjudged can hold what UTF-8 cannot."""
+    """Replace characters that UTF-8 cannot store, as a console in the wrong encoding may give."""
     return text and text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
@@ -71,7 +71,7 @@ def commit(con: Connection, change: Change, author: str | None, message: str | N
         action=change.action,
         reverts=change.reverts,
         message=storable(message),
-        **signature(author),
+        **author_and_time(author),
     )
     submissions = _keep_originals(con, revision, change.originals)
     if not change.observations.is_empty():
@@ -83,7 +83,7 @@ def commit(con: Connection, change: Change, author: str | None, message: str | N
         text = array.model_dump_json()
         insert_row(con, "declarations", revision=revision, name=array.name, declaration=text)
     record_findings(con, change.findings, revision)
-    hashes.seal(con, "revisions", revision)
+    hashes.store_hash(con, "revisions", revision)
     return revision
 
 

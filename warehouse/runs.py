@@ -6,7 +6,7 @@ import polars as pl
 
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, Point, insert, insert_row, rows, scalar
-from salmondb.warehouse.revisions import signature
+from salmondb.warehouse.revisions import author_and_time
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,6 @@ def store_run(
 ) -> None:
     """`settings` are the revision, seed, draws and software."""
     run = scalar(con, "select coalesce(max(run), 0) + 1 from store.runs")
-    insert_row(con, "runs", run=run, **settings, **signature(author))
+    insert_row(con, "runs", run=run, **settings, **author_and_time(author))
     insert(con, "estimates", estimates.with_columns(run=run))
-    hashes.seal(con, "runs", run)
+    hashes.store_hash(con, "runs", run)

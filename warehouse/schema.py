@@ -46,8 +46,8 @@ def format_of(con: Connection) -> int:
     return scalar(con, "select coalesce(max(number), 0) from store.migrations")
 
 
-def extent(con: Connection) -> tuple[int, ...]:
-    """Grows with every change, since history is append-only."""
+def history_size(con: Connection) -> tuple[int, ...]:
+    """The numbers of revisions, runs and releases. Every change adds to one of them."""
     counts = (f"(select count(*) from store.{t})" for t in ("revisions", "runs", "releases"))
     return rows(con, f"select {', '.join(counts)}")[0]
 
@@ -149,7 +149,7 @@ def _array_row(contract: Contract, array: Array) -> dict[str, Any]:
 
 
 def _create_array_views(con: Connection, contract: Contract) -> None:
-    # DuckDB binds a view as it creates it. Binding to a stand-in first saves seconds.
+    # DuckDB binds a view as it creates it. Binding to an empty macro first saves seconds.
     source = f"store.{contract.name}_cells()"
     nothing = ", ".join(f"null::{type} as {name}" for name, type in _CELL_COLUMNS.items())
     con.execute(f"create or replace macro {source} as table select {nothing}")

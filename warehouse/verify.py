@@ -1,4 +1,4 @@
-"""Finding what was altered behind our back."""
+"""Finding stored content that another program has altered."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ _REFERENCES = {
 
 
 def alterations(con: Connection) -> list[Finding]:
-    checks = (_originals, _sealed, _orphans, _arrays)
+    checks = (_originals, _changed_hashes, _orphans, _arrays)
     return [
         ALTERED.finding(f"{message} {_REMEDY}", file=file)
         for check in checks
@@ -43,13 +43,13 @@ def _originals(con: Connection) -> Iterator[tuple[str, str | None]]:
         yield f"The original of {file} (submission {number}, revision {revision}) {fault}.", file
 
 
-def _sealed(con: Connection) -> Iterator[tuple[str, None]]:
+def _changed_hashes(con: Connection) -> Iterator[tuple[str, None]]:
     wording = {
         "revisions": "Revision {} has been altered, or the one before it removed.",
         "runs": "The estimates of run {} have been altered.",
         "releases": "The record of release {} has been altered.",
     }
-    for table, (column, _) in hashes.SEALED.items():
+    for table, (column, _) in hashes.HASHED_TABLES.items():
         for key, stored in rows(con, f"select {column}, hash from store.{table} order by 1"):
             if hashes.hash_of(con, table, key) != stored:
                 yield wording[table].format(key), None

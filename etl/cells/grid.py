@@ -60,7 +60,7 @@ class Sheet:
         if (more := column + 1 - len(cells)) > 0:
             self.size += more
             if column >= limits.COLUMNS or self.size > limits.CELLS:
-                limits.enforce_extent(row + 1, column + 1, self.size)
+                limits.enforce_sheet_size(row + 1, column + 1, self.size)
             cells += [""] * more
         cells[column] = cell
 

@@ -65,7 +65,7 @@ def area_in_name(name: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def near_miss(name: str) -> str:
+def area_name_hint(name: str) -> str:
     """A hint for a file name that nearly gives an area."""
     match = _ANNEX_FILE.search(name)
     names = [area.annex_name for area in AREAS.values() if area.annex_name]

@@ -38,8 +38,8 @@ def plain_pattern(mark: str) -> str:
 
 
 # A number that is a thousand times larger if its mark separates thousands.
-TWO_WAYS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
-_TWO_WAYS = re.compile(TWO_WAYS)
+DECIMAL_OR_THOUSANDS = r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_DECIMAL_OR_THOUSANDS = re.compile(DECIMAL_OR_THOUSANDS)
 _NUMBER = {
     mark: re.compile(
         rf"{plain_pattern(mark)}"
@@ -49,8 +49,8 @@ _NUMBER = {
 }
 
 
-def _bare(text: str) -> tuple[str, bool]:
-    """Text without what spreadsheets wrap a number in, and whether it had a percent sign."""
+def _strip_decoration(text: str) -> tuple[str, bool]:
+    """Strip a number of ="...", a leading apostrophe and a percent sign. Say if it had the sign."""
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
     text = text.removeprefix("'").replace("−", "-").replace("’", "'")
@@ -64,7 +64,7 @@ def _marks_of(text: str) -> list[str]:
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(_marks_of(_bare(text_of(cell))[0]))
+        return bool(_marks_of(_strip_decoration(text_of(cell))[0]))
     return not isinstance(cell, Fault)
 
 
@@ -72,12 +72,12 @@ def is_na(text: str) -> bool:
     return bool(_NA.fullmatch(text))
 
 
-def evidence(cells: Iterable[Cell]) -> Counter[str]:
-    """How many cells are numbers with one decimal mark only."""
+def count_decimal_marks(cells: Iterable[Cell]) -> Counter[str]:
+    """For each decimal mark, count the cells that are numbers only with that mark."""
     found: Counter[str] = Counter()
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            marks = _marks_of(_bare(text_of(cell))[0])
+            marks = _marks_of(_strip_decoration(text_of(cell))[0])
             if len(marks) == 1:
                 found[marks[0]] += 1
     return found
@@ -112,7 +112,7 @@ class Notation(NamedTuple):
                 return NOT_REPORTED
             if text in _DASHES and self.dash_is_zero:
                 return 0.0
-            text, percent = _bare(text)
+            text, percent = _strip_decoration(text)
             number = self._decimal(text, cell, whole)
             if isinstance(number, Fault):
                 return number
@@ -135,18 +135,17 @@ class Notation(NamedTuple):
             return _not_a_number(cell)
         mark = self.mark or marks[0]
         if mark not in marks:
-            source = "--decimal gives" if self.stated else "the rest of the table has"
+            source = "you chose (--decimal)" if self.stated else "the rest of the table has"
             message = (
                 f"'{shown(cell)}' does not fit the decimal {MARKS[mark]} that {source}. "
                 "Write all numbers in one way."
             )
             return Fault(checks.AMBIGUOUS_NUMBER, shown(cell), message)
         doubtful = self.mark is None or (whole and mark in text and not self.stated)
-        if doubtful and _TWO_WAYS.fullmatch(text):
+        if doubtful and _DECIMAL_OR_THOUSANDS.fullmatch(text):
             message = (
-                f"'{text}' is ambiguous: its mark may be decimal or may separate thousands. Give "
-                "the file's decimal mark with --decimal . or --decimal , or remove the thousands "
-                "marks."
+                f"'{text}' is ambiguous: its mark may be decimal or may separate thousands. Say "
+                "which decimal mark the file uses (--decimal), or remove the thousands marks."
             )
             return Fault(checks.AMBIGUOUS_NUMBER, text, message)
         return Decimal(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
@@ -159,12 +158,12 @@ def names_other_unit(text: str, unit: str) -> bool:
 
 def lost_thousands(number: float) -> Fault | None:
     """A spreadsheet whose decimal mark is the comma stores a typed 8,422 as 8.422."""
-    if not _TWO_WAYS.fullmatch(text := f"{number:.15g}"):
+    if not _DECIMAL_OR_THOUSANDS.fullmatch(text := f"{number:.15g}"):
         return None
     message = (
         f"The cell holds {text}, where a whole number is expected. A spreadsheet may have taken "
         f"the thousands mark of {number * 1000:,.0f} for a decimal mark. Type the number without "
-        "marks, or confirm the decimals with --decimal ."
+        "marks, or confirm that the decimal mark is the point (--decimal .)."
     )
     return Fault(checks.AMBIGUOUS_NUMBER, text, message)
 
@@ -203,7 +202,7 @@ def is_all_nines(number: float) -> bool:
 
 
 def missing_code(number: float, others: tuple[float, float] | None) -> Fault | None:
-    """Whether an all-nines number stands for "missing", given the range of its series."""
+    """A fault if a number such as 9999 may mean "missing". `others` is the series' range."""
     text, (least, greatest) = f"{number:.15g}", others or (number, number)
     above = number > 3 * greatest
     if number < 0 or (above and number >= 9999):
@@ -223,7 +222,7 @@ def read_year(cell: Cell, latest: int = LATEST_YEAR) -> int | Fault:
     text = shown(cell)
     if isinstance(cell, Fault):
         return cell
-    match = _YEAR.fullmatch(_bare(text)[0]) if "%" not in text else None
+    match = _YEAR.fullmatch(_strip_decoration(text)[0]) if "%" not in text else None
     if isinstance(cell, float) and not cell.is_integer():
         match = None
     if match and EARLIEST_YEAR <= (year := int(match[1] + match[2])) <= latest:

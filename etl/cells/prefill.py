@@ -7,7 +7,7 @@ from typing import NamedTuple
 from salmondb.etl.cells.grid import Sheet, text_of
 from salmondb.schemas.keys import BASES, Key
 
-# How the sheets begin that we write for something other than data.
+# Cell A1 of each sheet that we write and that holds no data starts with one of these.
 RECORD, DEFINITIONS, FINDINGS = NOT_DATA = (
     "salmondb record",
     "salmondb definitions",
@@ -21,8 +21,8 @@ class Prefill(NamedTuple):
     printed: float | None
     reason: str | None
 
-    def is_in(self, found: object) -> bool:
-        """Spreadsheets keep 15 digits, so an untouched cell may have lost the last two."""
+    def matches(self, found: object) -> bool:
+        """Whether a cell still holds this value, to the 15 digits that spreadsheets keep."""
         if self.value is None or not isinstance(found, float):
             return self.value is None and isinstance(found, str)
         return math.isclose(found, self.value, rel_tol=1e-14)

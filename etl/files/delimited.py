@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# A code page is judged by how much of the text it turns into what our providers write.
+# The best code page is the one that gives the most letters of our providers' languages.
 _CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 _LIKELY = re.compile(
     r"[àáâäåæçèéêëíîïðñóôöøùúûüýþ±°]|(?<![a-z0-9])[ÁÄÅÆÉÍÓÖØÚÞ](?=[a-z])|(?<![A-Za-z])[–—\xa0]"
@@ -52,8 +52,8 @@ def _code_page(data: bytes) -> str:
     return max(_CODE_PAGES, key=lambda page: len(_LIKELY.findall(data.decode(page, "replace"))))
 
 
-def _patched_utf8(data: bytes) -> str | None:
-    """UTF-8 text into which another program has typed a few letters, if that is what it is."""
+def _decode_mixed_utf8(data: bytes) -> str | None:
+    """Decode a file that is UTF-8 but for a few cp1252 letters. None if it is not such a file."""
     text = data.decode("utf-8", "surrogateescape")
     strays = len(_STRAY.findall(text))
     if strays > len(_LIKELY.findall(text)):
@@ -72,17 +72,19 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
                 raise
             if b"\0" in data:
                 raise Refusal(_NOT_TEXT) from None
-            if patched := _patched_utf8(data):
+            if patched := _decode_mixed_utf8(data):
                 text, inferred = patched, "UTF-8 with some cp1252"
             else:
                 name = inferred = _code_page(data)
                 text = data.decode(name)
     except LookupError as error:
-        raise Refusal(f"'{name}' is not a known encoding. Try --encoding cp1252.") from error
+        raise Refusal(
+            f"'{name}' is not a known encoding. Name one such as cp1252 (--encoding)."
+        ) from error
     except UnicodeError as error:
         raise Refusal(
             f"The file is not {name} text. Save it as .xlsx or as CSV UTF-8, or name its "
-            "encoding with --encoding."
+            "encoding (--encoding)."
         ) from error
     if _CONTROL.search(text, 0, _HEAD) or "\0" in text:
         raise Refusal(_NOT_TEXT)
@@ -114,7 +116,7 @@ def _check_quotes(rows: list[list[str]], separator: str) -> None:
             raise Refusal(f"A quotation mark in row {number} is not closed. Remove or close it.")
 
 
-def _head_row_names(rows: list[list[str]]) -> None:
+def _add_row_number_heading(rows: list[list[str]]) -> None:
     """R's write.table numbers the rows from 1, and leaves that column out of the headings."""
     numbered = enumerate(islice(rows, 1, None), 1)
     is_numbered = all(len(row) == len(rows[0]) + 1 and row[0] == str(n) for n, row in numbered)
@@ -142,7 +144,7 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
             rows.append(row)
             cells += len(row)
             if len(row) > limits.COLUMNS or cells > limits.CELLS:
-                limits.enforce_extent(len(rows), len(row), cells)
+                limits.enforce_sheet_size(len(rows), len(row), cells)
     except csv.Error as error:
         raise Refusal(
             f"A cell in row {len(rows) + 1} is too long. Look for a quotation mark that is not "
@@ -150,5 +152,5 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
         ) from error
     if len(rows) < lines:
         _check_quotes(rows, separator)
-    _head_row_names(rows)
+    _add_row_number_heading(rows)
     return Sheet(None, cast("list[list[Cell]]", rows), separator)

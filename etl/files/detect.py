@@ -33,7 +33,7 @@ def sheets_of(
     if inferred:
         message = (
             f"The file is not Unicode, and was read as {inferred}. If accents in names or notes "
-            "come out wrong, name its encoding with --encoding, or save it as CSV UTF-8."
+            "come out wrong, name its encoding (--encoding), or save it as CSV UTF-8."
         )
         log.add(checks.ASSUMED_ENCODING, message)
     return [delimited.split(text, score)]

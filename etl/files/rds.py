@@ -121,7 +121,7 @@ class _Stream:
         return [None if number == _NA_INTEGER else cast(number) for number in numbers]
 
     def _compact(self) -> Vector:
-        """R stores 1:n, as.character(x) and relabelled vectors by their recipe."""
+        """Expand R's compact (ALTREP) forms of 1:n, as.character(x) and wrapped vectors."""
         kind, state, attributes = self.item().items[0].items[0], self.item(), self.item().attributes
         if kind.startswith("compact_"):
             length, start, step = state.items

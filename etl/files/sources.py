@@ -10,11 +10,11 @@ from typing import NamedTuple
 from salmondb.etl import checks, limits
 from salmondb.etl.limits import Refusal
 from salmondb.schemas.findings import Finding
+from salmondb.schemas.manifest import MANIFEST
 
-MANIFEST = "manifest.json"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".zip"}
-_LITTER = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
+_SYSTEM_FILES = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 _IN_MEMORY = "<memory>"  # the folder that all files held in memory share
 
 
@@ -26,7 +26,9 @@ class FileInMemory(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
+    """One file to read: given directly, found in a folder, or unpacked from a zip."""
+
     name: str  # unique within a load
     data: bytes
     base: str  # its own name, without any folder
@@ -39,8 +41,8 @@ def stem(name: str) -> str:
     return PurePosixPath(name.replace("\\", "/")).stem.strip().casefold()
 
 
-def _is_litter(parts: Sequence[str]) -> bool:
-    return any(part != ".." and part.casefold().startswith(_LITTER) for part in parts)
+def _is_system_file(parts: Sequence[str]) -> bool:
+    return any(part != ".." and part.casefold().startswith(_SYSTEM_FILES) for part in parts)
 
 
 def _printable(name: str) -> str:
@@ -115,10 +117,10 @@ class Archive:
 
 
 @dataclass
-class Gathered:
-    """The files of one load."""
+class InputFiles:
+    """Collects the files of one load, their originals, and the findings about unreadable ones."""
 
-    sources: list[Source] = field(default_factory=list)
+    sources: list[InputFile] = field(default_factory=list)
     originals: dict[str, bytes] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     _seen: set[Path | FileInMemory] = field(default_factory=set)
@@ -173,7 +175,7 @@ class Gathered:
     def _walk(self, folder: Path) -> list[Path]:
         def under(parent: Path) -> Iterator[Path]:
             for path in sorted(parent.iterdir()):
-                if _is_litter([path.name]) or path.resolve() in walked:
+                if _is_system_file([path.name]) or path.resolve() in walked:
                     continue
                 if path.is_dir():
                     walked.add(path.resolve())
@@ -213,7 +215,7 @@ class Gathered:
         archive = Archive(data) if data.startswith(ZIP) else None
         if archive is None or archive.is_document:
             base = PurePosixPath(name).name
-            self.sources.append(Source(self.keep(name, data), data, base, folder, manifest))
+            self.sources.append(InputFile(self.keep(name, data), data, base, folder, manifest))
             return
         limits.enforce(depth + 1, limits.NESTING, "levels of zip")
         self._unpacked += archive.size
@@ -224,7 +226,7 @@ class Gathered:
         members = []
         for member in sorted(archive.members, key=lambda member: member.filename):
             parts = PurePosixPath(member.filename.replace("\\", "/")).parts
-            if not _is_litter(parts):
+            if not _is_system_file(parts):
                 members.append((PurePosixPath(name, *_safe_parts(member.filename)), member))
         manifests = {
             path.parent: archive.read(member) for path, member in members if path.name == MANIFEST

@@ -24,8 +24,8 @@ class Options:
 
 
 @dataclass
-class Harvest:
-    """One file's observations, as frames with some of their columns, and its notes."""
+class ParsedFile:
+    """The observations and notes read so far from one file."""
 
     file: str
     options: Options
@@ -39,7 +39,7 @@ class Harvest:
         self.notes += [(area, year, text, self.file, sheet, cell) for text, cell in notes if area]
 
     def add(self, frame: pl.DataFrame, sheet: str | None) -> None:
-        """Complete a frame's columns. A dump's `version` stays until the whole load is read."""
+        """Add observations, with defaults for any columns that the frame lacks."""
         defaults = {
             "basis": self.options.basis,
             "prefilled": False,
@@ -56,4 +56,5 @@ class Harvest:
         )
 
 
+# A SalmoGlob dump's `version` is kept until every file has been read.
 SCHEMA = pl.Schema({**OBSERVATIONS, "version": pl.Float64()})

@@ -1,10 +1,10 @@
-"""Reasoned replacements of single cells."""
+"""A file of corrections: each replaces one cell's value, and gives a reason."""
 
 from dataclasses import dataclass, field
 
 from salmondb.etl import checks
 from salmondb.etl.cells.grid import Cell, Fault, Sheet, address, shown, text_of
-from salmondb.etl.cells.numbers import Notation, evidence, read_year
+from salmondb.etl.cells.numbers import Notation, count_decimal_marks, read_year
 from salmondb.etl.files.sources import stem
 from salmondb.etl.log import Log
 from salmondb.etl.parse.headings import spellings
@@ -15,7 +15,7 @@ from salmondb.schemas.names import fold
 from salmondb.schemas.variables import INPUTS
 
 HEADINGS = ("file", "year", "column", "printed", "corrected", "reason")
-Parsed = float | str | Fault | None
+CellValue = float | str | Fault | None
 
 
 @dataclass
@@ -53,7 +53,9 @@ class Corrections:
             return
         self._columns = {fold(text_of(cell)): i for i, cell in enumerate(sheet.rows[top])}
         rows = [i for i in range(top + 1, len(sheet.rows)) if any(map(text_of, sheet.rows[i]))]
-        found = evidence(self._get(row, name) for row in rows for name in ("printed", "corrected"))
+        found = count_decimal_marks(
+            self._get(row, name) for row in rows for name in ("printed", "corrected")
+        )
         self._notation = Notation.of(found, None if found else decimal, dash_is_zero=True)
         for row in rows:
             extra = sheet.rows[row][len(sheet.rows[top]) :]
@@ -94,7 +96,7 @@ class Corrections:
         return [entry for entry in entries if fold(entry.column) in names]
 
     def apply(
-        self, entries: list[Correction], key: Key, column: Column, cell: Cell, found: Parsed
+        self, entries: list[Correction], key: Key, column: Column, cell: Cell, found: CellValue
     ) -> tuple[float | None, str] | Fault | None:
         """The new value and its reason, the fault of a mismatch, or None for no correction."""
         ours = [e for e in entries if e.year == key.year and e.area in (None, key.area)]

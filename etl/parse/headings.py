@@ -128,7 +128,7 @@ def _unknown(cell: Cell, layout: Layout) -> Fault:
 
 
 def _repeats(row: Sequence[Cell], layout: Layout) -> dict[int, tuple[Column, ...]]:
-    """A form's own repeated heading is trusted only where every copy is in its printed place."""
+    """Tell apart a form's identical headings by the column to their left. () means unknown."""
     copies: dict[tuple[Column, ...], dict[int, tuple[Column, ...]]] = defaultdict(dict)
     left: str | None = None
     for index, cell in enumerate(row):

@@ -17,8 +17,8 @@ from salmondb.etl.cells.grid import Cell, Fault, letters, shown, text_of
 from salmondb.etl.cells.labels import free_text, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import MARKS, Notation
 from salmondb.etl.limits import Refusal
-from salmondb.etl.parse.context import Harvest
-from salmondb.etl.parse.non_data_rows import passes_over
+from salmondb.etl.parse.context import ParsedFile
+from salmondb.etl.parse.non_data_rows import skip_if_not_data
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, find_area
 from salmondb.schemas.keys import BASES, MISSING_REASONS, STAND_INS
@@ -47,9 +47,9 @@ class _Labels(NamedTuple):
 class _Interpreter:
     """From the label cells of a row to the catalogue's names."""
 
-    def __init__(self, table: Table, area: str | None, harvest: Harvest) -> None:
-        self.layout, self.area, self.basis = table.header.layout, area, harvest.options.basis
-        catalogue = harvest.options.catalogue
+    def __init__(self, table: Table, area: str | None, parsed_file: ParsedFile) -> None:
+        self.layout, self.area, self.basis = table.header.layout, area, parsed_file.options.basis
+        catalogue = parsed_file.options.catalogue
         self.variables = catalogue.variables
         self.arrays = {array.name for array in catalogue.lcm.arrays}
         known = self.arrays if self.layout is SALMOGLOB else self.variables
@@ -110,7 +110,7 @@ class _Interpreter:
         implied: str | None,
     ) -> str | Fault | None:
         if self.layout is SALMOGLOB and known == (None,):
-            return None  # a loose description, not a dimension
+            return None  # SalmoGlob puts a description here, which is not part of the key
         if is_none(cell) and (implied or known is None or None in known):
             return implied
         if known is None:
@@ -122,7 +122,7 @@ class _Interpreter:
         return read_label(cell, known, f"{role} of {name}", synonyms=name in self.arrays)
 
 
-def _coded(items: Sequence[Hashable]) -> tuple[list[Any], pl.Series]:
+def _factorize(items: Sequence[Hashable]) -> tuple[list[Any], pl.Series]:
     """The distinct items, and each item's place among them."""
     places = {item: place for place, item in enumerate(dict.fromkeys(items))}
     return list(places), pl.Series(list(map(places.__getitem__, items)), dtype=pl.UInt32)
@@ -141,12 +141,12 @@ def _version(cell: Cell) -> float | Fault:
 
 
 def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.DataFrame:
-    """The key of each row that is data and has a sound one."""
+    """The key of each data row. Rows with faulty labels are reported and left out."""
     roles = table.header.roles
     labelled = [role for role in _LABELS if role in roles]
     # The variable is picked twice, so that even a lone label comes as a tuple.
     pick = itemgetter(*(roles[role] for role in labelled), roles["variable"])
-    distinct, codes = _coded(list(map(pick, rows)))
+    distinct, codes = _factorize(list(map(pick, rows)))
     meanings, unknown = [], 0
     for cells in distinct:
         meanings.append(interpret(dict(zip(labelled, cells, strict=False))))
@@ -169,7 +169,7 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
         if role not in roles:
             frame = frame.with_columns(pl.lit(None, dtype).alias(role))
             continue
-        distinct, codes = _coded(list(map(itemgetter(roles[role]), rows)))
+        distinct, codes = _factorize(list(map(itemgetter(roles[role]), rows)))
         found = list(map(read, distinct))
         faulty = [isinstance(one, Fault) for one in found]
         sound = pl.Series(role, [None if isinstance(one, Fault) else one for one in found], dtype)
@@ -184,7 +184,7 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
     first = table.top + 1
     dropped = set(faults)
     for row in sorted(dropped | {row - first for row in table.irregular_rows()}):
-        if row in faults and passes_over(table, first + row):
+        if row in faults and skip_if_not_data(table, first + row):
             continue
         if not table.is_aligned(first + row):
             dropped.add(row)
@@ -202,17 +202,19 @@ def _values(
     texts = pl.Series([c if isinstance(c, str) else None for c in cells], dtype=pl.String)
     value = pl.Series("value", [c if isinstance(c, float) else None for c in cells], pl.Float64)
     texts, is_stored = texts.str.strip_chars(), value.is_not_null()
-    two_ways = texts.str.contains(f"^{numbers.TWO_WAYS}$")
+    ambiguous = texts.str.contains(f"^{numbers.DECIMAL_OR_THOUSANDS}$")
     plain = {mark: texts.str.contains(f"^(?:{numbers.plain_pattern(mark)})$") for mark in MARKS}
-    found = numbers.evidence(texts.filter(~plain["."] & ~plain[","]))
+    found = numbers.count_decimal_marks(texts.filter(~plain["."] & ~plain[","]))
     for mark in MARKS:
-        found[mark] += int((plain[mark] & ~two_ways & texts.str.contains(mark, literal=True)).sum())
+        found[mark] += int(
+            (plain[mark] & ~ambiguous & texts.str.contains(mark, literal=True)).sum()
+        )
     if not found.total() and table.sheet.separator == "," and not texts.str.contains(",").any():
         found["."] = 1
     notation = Notation.of(found, stated)
     # SalmoGlob's fish are estimates, so only typed counts are expected to be whole.
     whole = frame["unit"].is_in(numbers.COUNTS) & (table.header.layout is not SALMOGLOB)
-    doubtful = two_ways & (whole | (notation.mark is None))
+    doubtful = ambiguous & (whole | (notation.mark is None))
     parsed = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     easy = (plain[notation.mark or "."] & ~doubtful & parsed.is_finite()).fill_null(False)
     value = parsed.zip_with(easy, value).alias("value") + 0.0
@@ -257,26 +259,29 @@ def _without_missing_codes(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
         others = None if row["least"] is None else (row["least"], row["greatest"])
         if fault := numbers.missing_code(row["value"], others):
             _report(table, fault, row)
-            refused += [row["row"]] * (fault.check.severity == "error")
+            if fault.check.severity == "error":
+                refused.append(row["row"])
     return frame.filter(~pl.col("row").is_in(refused))
 
 
-def read_long(table: Table, area: str | None, harvest: Harvest) -> int:
-    """Add a table's observations and notes to the harvest, and count its rows."""
+def read_long(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
+    """Add a table's observations and notes to `parsed_file`, and count its rows."""
     first, roles, width = table.top + 1, table.header.roles, len(table.header.cells)
     blanks: list[Cell] = [""] * width
     rows = [r if len(r) >= width else r + blanks for r in table.sheet.rows[first : table.end]]
-    frame = _keys(table, rows, _Interpreter(table, area, harvest))
+    frame = _keys(table, rows, _Interpreter(table, area, parsed_file))
     places = frame["row"].to_list()
     table.report_hidden([first + row for row in places] if table.sheet.name else [])
     if table.header.notes:
         for row, about, year in frame.select("row", "area", "year").iter_rows():
-            harvest.add_notes(table.notes(first + row), about, year, table.sheet.name)
+            parsed_file.add_notes(table.notes(first + row), about, year, table.sheet.name)
     column = roles["value"]
-    frame = _values(table, frame, [rows[row][column] for row in places], harvest.options.decimal)
+    frame = _values(
+        table, frame, [rows[row][column] for row in places], parsed_file.options.decimal
+    )
     frame = _without_missing_codes(table, frame).with_columns(
         cell=pl.lit(letters(column)) + (pl.col("row") + first + 1).cast(pl.String),
         column=pl.lit(table.header.text(column)),
     )
-    harvest.add(frame, table.sheet.name)
+    parsed_file.add(frame, table.sheet.name)
     return len(places)

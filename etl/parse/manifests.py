@@ -9,11 +9,12 @@ from polars.exceptions import PolarsError
 from pydantic import BaseModel
 
 from salmondb.etl import checks
-from salmondb.etl.files.sources import MANIFEST, Source, stem
+from salmondb.etl.files.sources import InputFile, stem
 from salmondb.etl.log import Log
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import BASES, Basis
+from salmondb.schemas.manifest import MANIFEST
 
 
 class _Array(BaseModel):
@@ -28,7 +29,7 @@ class _Input(BaseModel):
 
 
 class _Manifest(BaseModel):
-    """The parts that say how far to trust each cell."""
+    """The parts of a manifest that give each cell's basis."""
 
     contract: str
     files: dict[str, str]
@@ -60,16 +61,16 @@ class _Manifest(BaseModel):
         return marks.with_columns(variable=pl.lit(variable))
 
 
-def _distrust(column: str) -> pl.Expr:
+def _basis_rank(column: str) -> pl.Expr:
     return pl.col(column).replace_strict({basis: rank for rank, basis in enumerate(BASES)})
 
 
 def _marked(frame: pl.DataFrame, manifest: _Manifest, contract: Contract) -> pl.DataFrame:
     listed = {*manifest.stand_ins, *(one.variable for one in manifest.stand_in_inputs)}
     for variable in sorted(listed.intersection(frame["variable"].unique())):
-        marks = manifest.marks(variable, contract).sort(_distrust("marked"))
+        marks = manifest.marks(variable, contract).sort(_basis_rank("marked"))
         keys = [name for name in marks.columns if name != "marked"]
-        worse = _distrust("marked") > _distrust("basis")
+        worse = _basis_rank("marked") > _basis_rank("basis")
         frame = (
             frame.join(marks.unique(keys, keep="last"), on=keys, how="left", maintain_order="left")
             .with_columns(basis=pl.when(worse).then("marked").otherwise("basis"))
@@ -79,7 +80,7 @@ def _marked(frame: pl.DataFrame, manifest: _Manifest, contract: Contract) -> pl.
 
 
 def keep_bases(
-    frames: list[pl.DataFrame], source: Source, contract: Contract, log: Log
+    frames: list[pl.DataFrame], source: InputFile, contract: Contract, log: Log
 ) -> list[pl.DataFrame]:
     """A file's observations, with the bases that the manifest beside it gives them."""
     if source.manifest is None or b'"contract"' not in source.manifest:
@@ -94,7 +95,8 @@ def keep_bases(
     except (ValueError, LookupError, TypeError, StopIteration, PolarsError):
         message = (
             f"The {MANIFEST} beside this file is damaged, so imputed and assumed values cannot be "
-            "told from reported ones. Export again, or remove the manifest and give --basis."
+            "told from reported ones. Export again, or remove the manifest and say which "
+            "they are (--basis)."
         )
         log.add(checks.MANIFEST_DAMAGED, message)
         return frames

@@ -1,7 +1,7 @@
 """Reading the life cycle model's R lists, Data_nimble.rds and Const_nimble.rds.
 
 An array's own dimnames label it. Otherwise its years come from `date_begin`, and its stock units
-from `SU_ab`, from the dimnames of the other arrays, or from --unit-order. None is ever guessed.
+from `SU_ab`, from the dimnames of the other arrays, or from `unit_order`. None is ever guessed.
 """
 
 import itertools
@@ -20,7 +20,7 @@ from salmondb.etl.cells.grid import Fault
 from salmondb.etl.cells.labels import read_area, read_label
 from salmondb.etl.files.rds import Vector
 from salmondb.etl.log import Log
-from salmondb.etl.parse.context import Harvest
+from salmondb.etl.parse.context import ParsedFile
 from salmondb.schemas.areas import STOCK_UNITS, find_area
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
 from salmondb.schemas.findings import Check
@@ -35,14 +35,14 @@ _COUNTER = re.compile(r"[VX]?[0-9]{1,3}|NA|")  # the names that R makes up
 
 
 class RList(NamedTuple):
-    """One file."""
+    """One R file: its named arrays, and where its observations and findings go."""
 
     members: list[tuple[str, Vector]]
-    harvest: Harvest
+    parsed_file: ParsedFile
     log: Log
 
 
-class _Unplaced(Exception):
+class _ArrayError(Exception):
     """An array's cells cannot be given their labels."""
 
     def __init__(self, message: str, check: Check = checks.ARRAY_SHAPE) -> None:
@@ -52,16 +52,18 @@ class _Unplaced(Exception):
 
 def _shape(vector: Vector, axes: Sequence[Dimension]) -> list[int]:
     if not all(item is None or isinstance(item, float) for item in vector.items):
-        raise _Unplaced("is not numeric. Save it as a numeric array, not as text or a data frame.")
+        raise _ArrayError(
+            "is not numeric. Save it as a numeric array, not as text or a data frame."
+        )
     dim = vector.attribute("dim") or [float(len(vector.items))]
     if not all(isinstance(n, float) and n.is_integer() and n >= 0 for n in dim):
-        raise _Unplaced("has damaged dimensions. Save the list again.")
+        raise _ArrayError("has damaged dimensions. Save the list again.")
     shape = [int(length) for length in dim]
     if not axes and len(vector.items) == 1:
         return []
     if len(shape) != len(axes) or math.prod(shape) != len(vector.items) or not vector.items:
         wanted = f"[{', '.join(axis.name for axis in axes)}]" if axes else "one number"
-        raise _Unplaced(f"is {' x '.join(map(str, shape))}, but must be {wanted}. Reshape it.")
+        raise _ArrayError(f"is {' x '.join(map(str, shape))}, but must be {wanted}. Reshape it.")
     return shape
 
 
@@ -84,18 +86,18 @@ def _as_labels(texts: Sequence[str], axis: Dimension) -> list[str]:
         for text in texts
     ]
     if fault := next((label for label in found if isinstance(label, Fault)), None):
-        raise _Unplaced(f"has a wrong name along {axis.name}. {fault.message}", fault.check)
+        raise _ArrayError(f"has a wrong name along {axis.name}. {fault.message}", fault.check)
     labels = list(map(str, found))
     if sorted(labels) != sorted(axis.fixed):
         absent = ", ".join(label for label in axis.fixed if label not in labels)
-        fault_of_list = f"lacks {absent}" if absent else "has names too many"
-        raise _Unplaced(f"{fault_of_list} along {axis.name}. Name each of them once.")
+        fault_of_list = f"lacks {absent}" if absent else "has too many names"
+        raise _ArrayError(f"{fault_of_list} along {axis.name}. Name each of them once.")
     return labels
 
 
 @dataclass
-class _Frame:
-    """What a pair says about the axes of all its arrays."""
+class _SharedAxes:
+    """The years and the order of stock units that a pair of R lists gives for all its arrays."""
 
     first: int | None = None
     last: int | None = None
@@ -111,22 +113,22 @@ class _Frame:
         else:
             message = (
                 "nothing gives the order of its stock units. Load it with a Const_nimble.rds that "
-                f"has SU_ab, or give the order with --unit-order {','.join(STOCK_UNITS[:3])},..."
+                f"has SU_ab, or give the order (--unit-order {','.join(STOCK_UNITS[:3])},...)."
             )
-        raise _Unplaced(f"has no dimnames, and {message}", checks.UNKNOWN_UNIT_ORDER)
+        raise _ArrayError(f"has no dimnames, and {message}", checks.UNKNOWN_UNIT_ORDER)
 
     def years(self, array: Array, axis: Dimension, length: int, texts: list[str]) -> list[int]:
         own = [numbers.read_year(text.removeprefix("X")) for text in texts]
         named = [year for year in own if isinstance(year, int)]
         if len(set(named)) < len(own):
-            raise _Unplaced(
+            raise _ArrayError(
                 f"must have distinct years along {axis.name}, but has '{texts[0]}' to "
                 f"'{texts[-1]}'. Its dimensions must be [{', '.join(array.dimensions)}]."
             )
         if named:
             return named
         if self.first is None:
-            raise _Unplaced(
+            raise _ArrayError(
                 "has no years in its dimnames, and there is no date_begin. Load it with its "
                 "Const_nimble.rds."
             )
@@ -134,7 +136,7 @@ class _Frame:
         years = list(map(int, axis.labels(*span)))
         short = "_sup_" in array.name and length == len(years) - _SHORT_YEARS
         if length != len(years) and not short:
-            raise _Unplaced(
+            raise _ArrayError(
                 f"has {length} years along {axis.name}, but date_begin and date_end give "
                 f"{len(years)}. Its dimensions must be [{', '.join(array.dimensions)}]."
             )
@@ -142,18 +144,18 @@ class _Frame:
 
     def labels(self, array: Array, axis: Dimension, length: int, texts: list[str]) -> Sequence[Any]:
         if texts and len(texts) != length:
-            raise _Unplaced("has damaged dimnames. Save the list again.")
+            raise _ArrayError("has damaged dimnames. Save the list again.")
         if axis.column == "year":
             return self.years(array, axis, length, texts)
         if length != len(axis.fixed):
-            raise _Unplaced(
+            raise _ArrayError(
                 f"has {length} along {axis.name}, where there are {len(axis.fixed)}. Its "
                 f"dimensions must be [{', '.join(array.dimensions)}]."
             )
         if texts:
             return _as_labels(texts, axis)
         if axis.name == "country":
-            raise _Unplaced("does not name its countries. Give it names().")
+            raise _ArrayError("does not name its countries. Give it names().")
         return self.units(axis) if _is_of_units(axis) else axis.fixed
 
 
@@ -163,31 +165,32 @@ def _year(vector: Vector | None) -> int | None:
     return _YEAR_ZERO + int(offset) if isinstance(offset, float) and offset in possible else None
 
 
-def _frame(lists: Sequence[RList], contract: Contract) -> _Frame:
+def _shared_axes(lists: Sequence[RList], contract: Contract) -> _SharedAxes:
     members = {name: vector for one in lists for name, vector in one.members}
-    frame = _Frame(_year(members.get("date_begin")), _year(members.get("date_end")))
-    given = {"--unit-order": list(lists[0].harvest.options.unit_order or ())}
+    shared = _SharedAxes(_year(members.get("date_begin")), _year(members.get("date_end")))
+    chosen = list(lists[0].parsed_file.options.unit_order or ())
+    given = {"your order (--unit-order)": chosen}
     given["SU_ab"] = members.get("SU_ab", Vector()).texts()
     units = contract.dimension("SU")
     for source, texts in given.items():
         try:
-            frame.orders |= {source: _as_labels(texts, units)} if texts else {}
-        except _Unplaced as fault:
-            lists[0].log.add(checks.UNKNOWN_UNIT_ORDER, f"{source} {fault}")
+            shared.orders |= {source: _as_labels(texts, units)} if texts else {}
+        except _ArrayError as fault:
+            lists[0].log.add(checks.UNKNOWN_UNIT_ORDER, f"{source[0].upper()}{source[1:]} {fault}")
     for array in contract.arrays:
         if array.name in members and units.name in array.dimensions:
             texts = _dimnames(members[array.name], array.dimensions.index(units.name))
             order = [find_area(text) or "" for text in texts]
             if sorted(order) == sorted(units.fixed):
-                frame.orders[f"the dimnames of {array.name}"] = order
-    return frame
+                shared.orders[f"the dimnames of {array.name}"] = order
+    return shared
 
 
-def _cells(array: Array, vector: Vector, contract: Contract, frame: _Frame) -> pl.DataFrame:
+def _cells(array: Array, vector: Vector, contract: Contract, shared: _SharedAxes) -> pl.DataFrame:
     axes = contract.axes(array)
     shape = _shape(vector, axes)
     labels = [
-        frame.labels(array, axis, length, _dimnames(vector, index))
+        shared.labels(array, axis, length, _dimnames(vector, index))
         for index, (axis, length) in enumerate(zip(axes, shape, strict=True))
     ]
     # R's first index runs fastest.
@@ -201,14 +204,14 @@ def _cells(array: Array, vector: Vector, contract: Contract, frame: _Frame) -> p
     return pl.DataFrame(columns, schema={name: OBSERVATIONS[name] for name in columns})
 
 
-def _read(one: RList, contract: Contract, frame: _Frame) -> None:
+def _read(one: RList, contract: Contract, shared: _SharedAxes) -> None:
     arrays = {array.name: array for array in contract.arrays}
     faults: dict[tuple[Check, str], list[str]] = defaultdict(list)
     for name, vector in one.members:
         if name in arrays:
             try:
-                one.harvest.add(_cells(arrays[name], vector, contract, frame), name)
-            except _Unplaced as fault:
+                one.parsed_file.add(_cells(arrays[name], vector, contract, shared), name)
+            except _ArrayError as fault:
                 faults[fault.check, str(fault)].append(name)
         elif name not in _DESCRIPTIONS:
             message = (
@@ -222,11 +225,11 @@ def _read(one: RList, contract: Contract, frame: _Frame) -> None:
 
 
 def read_lists(folders: Sequence[Sequence[RList]]) -> None:
-    """Add the cells of R files to their harvests. Those in one folder describe each other."""
+    """Read R files into observations. Files in one folder share their years and unit order."""
     lists = [one for folder in folders for one in folder]
     # A lone pair belongs together wherever its two files lie.
     for group in [lists] if len(lists) == 2 and not _repeated(lists) else folders:
-        contract = group[0].harvest.options.catalogue.lcm
+        contract = group[0].parsed_file.options.catalogue.lcm
         if repeated := _repeated(group):
             message = (
                 f"The R files of this folder hold {repeated[:100]} more than once. Load one "
@@ -234,9 +237,9 @@ def read_lists(folders: Sequence[Sequence[RList]]) -> None:
             )
             group[-1].log.add(checks.ARRAY_SHAPE, message)
             continue
-        frame = _frame(group, contract)
+        shared = _shared_axes(group, contract)
         for one in group:
-            _read(one, contract, frame)
+            _read(one, contract, shared)
 
 
 def _repeated(lists: Sequence[RList]) -> str | None:

@@ -29,7 +29,7 @@ _DATE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}( [0-9:]+)?")
 
 
 def _names_total(label: str) -> bool:
-    """'Mean 2010-14' does. '2014 total' may be that year's own row."""
+    """True for 'Mean 2010-14', but not for '2014 total', which may be that year's data."""
     return bool(_TOTAL.search(label)) and (not _YEAR.search(label) or bool(_SPAN.search(label)))
 
 
@@ -103,7 +103,7 @@ def _is_remark(table: Table, row: int, texts: list[str]) -> bool:
     return bool(_WORD.search(texts[0])) or not any(map(str.isdigit, "".join(texts)))
 
 
-def passes_over(table: Table, row: int) -> bool:
+def skip_if_not_data(table: Table, row: int) -> bool:
     """Whether a row without a valid key is blank, a total or a remark, and so not data."""
     filled = {i: text for i, cell in enumerate(table.sheet.rows[row]) if (text := text_of(cell))}
     if all(not text.strip("-=_+|: ") for text in filled.values()):

@@ -13,11 +13,11 @@ from salmondb.etl import checks
 from salmondb.etl.cells.numbers import MARKS
 from salmondb.etl.files.detect import sheets_of
 from salmondb.etl.files.rds import is_rds, read_list
-from salmondb.etl.files.sources import FileInMemory, Gathered, Source, contents, name_of
+from salmondb.etl.files.sources import FileInMemory, InputFile, InputFiles, contents, name_of
 from salmondb.etl.limits import Refusal
 from salmondb.etl.log import Log
 from salmondb.etl.parse import headings
-from salmondb.etl.parse.context import SCHEMA, Harvest, Options
+from salmondb.etl.parse.context import SCHEMA, Options, ParsedFile
 from salmondb.etl.parse.corrections import Corrections
 from salmondb.etl.parse.find_tables import read_sheets
 from salmondb.etl.parse.nimble import RList, read_lists
@@ -39,8 +39,8 @@ class Reading:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large table is many small lists, which the collector would scan again and again."""
+def _gc_paused() -> Iterator[None]:
+    """Pause garbage collection, which would scan a large table's many small lists repeatedly."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -51,7 +51,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _corrections(
-    file: Path | FileInMemory | None, files: Gathered, encoding: str | None, decimal: str | None
+    file: Path | FileInMemory | None, files: InputFiles, encoding: str | None, decimal: str | None
 ) -> Corrections:
     if file is None:
         return Corrections(Log(""))
@@ -68,29 +68,33 @@ def _corrections(
     return corrections
 
 
-def _harvests(sources: list[Source], options: Options) -> list[tuple[Source, Harvest, Log]]:
-    harvests = [(source, Harvest(source.name, options), Log(source.name)) for source in sources]
+def _parse_files(
+    sources: list[InputFile], options: Options
+) -> list[tuple[InputFile, ParsedFile, Log]]:
+    parsed_files = [
+        (source, ParsedFile(source.name, options), Log(source.name)) for source in sources
+    ]
     folders: dict[str, list[RList]] = defaultdict(list)
-    for source, harvest, log in harvests:
+    for source, parsed_file, log in parsed_files:
         try:
             if is_rds(source.base, source.data):
                 members = read_list(source.data)
-                folders[source.folder].append(RList(members, harvest, log))
+                folders[source.folder].append(RList(members, parsed_file, log))
             else:
                 sheets = sheets_of(source.data, options.encoding, headings.score, log)
-                read_sheets(sheets, harvest, log)
+                read_sheets(sheets, parsed_file, log)
         except Refusal as refusal:
             log.add(refusal.check, str(refusal))
     read_lists(list(folders.values()))
-    return harvests
+    return parsed_files
 
 
-def _with_bases(source: Source, harvest: Harvest, log: Log) -> list[pl.DataFrame]:
+def _with_bases(source: InputFile, parsed_file: ParsedFile, log: Log) -> list[pl.DataFrame]:
     if source.manifest is None:
-        return harvest.frames
+        return parsed_file.frames
     from salmondb.etl.parse.manifests import keep_bases
 
-    return keep_bases(harvest.frames, source, harvest.options.catalogue.lcm, log)
+    return keep_bases(parsed_file.frames, source, parsed_file.options.catalogue.lcm, log)
 
 
 def _newest(frame: pl.DataFrame) -> pl.DataFrame:
@@ -118,7 +122,7 @@ def read(
     `area` is for tables that do not give their own. `decimal` ("." or ","), `encoding` and
     `unit_order` settle what a file leaves ambiguous.
     """
-    files = Gathered()
+    files = InputFiles()
     findings = files.findings
     code = find_area(area) if area else None
     if area and not code:
@@ -127,7 +131,7 @@ def read(
         decimal or "", decimal
     )
     if decimal and decimal not in MARKS:
-        message = f"'{decimal}' is not a decimal mark. Use --decimal . or --decimal ,"
+        message = f"'{decimal}' is not a decimal mark. Choose the point or the comma (--decimal)."
         findings.append(checks.AMBIGUOUS_NUMBER.finding(message))
         decimal = None
     if corrections and not isinstance(corrections, FileInMemory):
@@ -139,11 +143,11 @@ def read(
     if not files.sources and not findings:
         findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
     frames, notes = [SCHEMA.to_frame()], []
-    with _collector_paused():
-        harvests = _harvests(files.sources, options)
-    for source, harvest, log in harvests:
-        frames += _with_bases(source, harvest, log)
-        notes += harvest.notes
+    with _gc_paused():
+        parsed_files = _parse_files(files.sources, options)
+    for source, parsed_file, log in parsed_files:
+        frames += _with_bases(source, parsed_file, log)
+        notes += parsed_file.notes
         findings += log.close()
     skipped = fixes.close([source.name for source in files.sources])
     return Reading(

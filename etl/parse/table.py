@@ -36,7 +36,7 @@ class Table:
     def fault(self, fault: Fault, row: int, column: int, **where: Any) -> None:
         self.report(fault.check, fault.message, row, column, value=fault.text or None, **where)
 
-    def has_what_it_needs(self) -> bool:
+    def check_headings(self) -> bool:
         """Report the faults of the headings, and say whether the rows can still be read."""
         for column, fault in self.header.faults.items():
             self.fault(fault, self.top, column)
@@ -153,7 +153,7 @@ def _is_plain_number(cell: Cell) -> bool:
 def header_rows(sheet: Sheet) -> list[int]:
     """Every row of headings: tables may be stacked, or their headings repeated on each page."""
     found: list[int] = []
-    numeric = 0  # where the last row had a number: a look there rules out most rows
+    numeric = 0  # a column that last held a number; checking it first skips most data rows
     for row, cells in enumerate(sheet.rows):
         if len(cells) < 2 or (found and numeric < len(cells) and _is_plain_number(cells[numeric])):
             continue

@@ -12,10 +12,10 @@ from salmondb.etl.cells import numbers
 from salmondb.etl.cells.grid import Cell, Fault, address, text_of
 from salmondb.etl.cells.labels import free_text, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import NOT_REPORTED, Notation
-from salmondb.etl.parse.context import Harvest
-from salmondb.etl.parse.corrections import Correction, Parsed
+from salmondb.etl.parse.context import ParsedFile
+from salmondb.etl.parse.corrections import CellValue, Correction
 from salmondb.etl.parse.headings import heading_year
-from salmondb.etl.parse.non_data_rows import passes_over
+from salmondb.etl.parse.non_data_rows import skip_if_not_data
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, ancestors
 from salmondb.schemas.frames import OBSERVATIONS
@@ -43,12 +43,12 @@ class _Series(NamedTuple):
 
 @dataclass
 class _Entry:
-    """A cell on its way to being an observation."""
+    """One value cell, with what has been worked out about it so far."""
 
     row: int
     series: _Series
     key: Key
-    found: Parsed
+    found: CellValue
     basis: str
     printed: float | None = None
     reason: str | None = None
@@ -85,7 +85,7 @@ def _data_rows(table: Table) -> dict[int, Labels | None]:
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
         faults = {role: label for role, label in labels.items() if isinstance(label, Fault)}
         filled = {i for i, cell in enumerate(cells[row]) if text_of(cell)}
-        if not filled or (faults and passes_over(table, row)):
+        if not filled or (faults and skip_if_not_data(table, row)):
             continue
         waiting = filled <= set(roles.values()) and all(
             numbers.is_number(fault.text) or not fault.text for fault in faults.values()
@@ -111,7 +111,7 @@ def _check_years(table: Table, rows: dict[int, Labels | None]) -> None:
             table.report(checks.STRAY_YEAR, message, places[year], column, year=year)
 
 
-def _series(table: Table, rows: list[int], harvest: Harvest) -> list[_Series]:
+def _series(table: Table, rows: list[int], parsed_file: ParsedFile) -> list[_Series]:
     series = []
     for index, columns in table.header.columns.items():
         heading = table.header.text(index)
@@ -123,19 +123,21 @@ def _series(table: Table, rows: list[int], harvest: Harvest) -> list[_Series]:
             continue
         for column in columns:
             whole = column.unit in numbers.COUNTS and not _has_fractions(table, rows, index)
-            corrections = harvest.options.corrections.of(harvest.file, column, heading or "")
+            corrections = parsed_file.options.corrections.of(
+                parsed_file.file, column, heading or ""
+            )
             series.append(_Series(index, column, heading, year, whole, corrections))
     return series
 
 
 def _has_fractions(table: Table, rows: list[int], index: int) -> bool:
     cells = (table.sheet.get(row, index) for row in rows)
-    return bool(numbers.evidence(cell for cell in cells if numbers.has_fraction(cell)))
+    return bool(numbers.count_decimal_marks(cell for cell in cells if numbers.has_fraction(cell)))
 
 
 def _notation(table: Table, rows: list[int], stated: str | None) -> Notation:
     cells = [table.sheet.get(row, index) for row in rows for index in table.header.columns]
-    found = numbers.evidence(cells)
+    found = numbers.count_decimal_marks(cells)
     if not found and table.sheet.separator == "," and not any("," in text_of(c) for c in cells):
         found["."] = 1
     return Notation.of(found, stated, table.header.layout.dash_is_zero)
@@ -154,20 +156,20 @@ def _key(series: _Series, labels: Labels, area: str | None) -> Key:
     )
 
 
-def _row_basis(table: Table, row: int, harvest: Harvest) -> str:
-    """Without a template's record of single cells, its mark on a row holds for the whole row."""
+def _row_basis(table: Table, row: int, parsed_file: ParsedFile) -> str:
+    """A row's basis when the template's hidden sheet is lost: its 'Prefilled as' mark, if any."""
     column = table.header.roles.get("prefilled")
     mark = text_of(table.sheet.get(row, column)).casefold()
     named = [basis for basis in STAND_INS if basis in mark]
     if column is None or not named:
-        return harvest.options.basis
+        return parsed_file.options.basis
     message = (
         f"This row is marked {named[-1]}, and the hidden sheet that says which of its cells are "
         f"is gone, so the whole row counts as {named[-1]}. Send the whole workbook, or clear the "
         "mark if you report every number in the row."
     )
     table.report(checks.TEMPLATE_RECORD_LOST, message, row, column)
-    return max(named[-1], harvest.options.basis, key=BASES.index)
+    return max(named[-1], parsed_file.options.basis, key=BASES.index)
 
 
 def _entry(
@@ -177,12 +179,12 @@ def _entry(
     key: Key,
     basis: str,
     notation: Notation,
-    harvest: Harvest,
+    parsed_file: ParsedFile,
 ) -> _Entry:
     column, cell = series.column, table.sheet.get(row, series.place)
     found = notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
     entry = _Entry(row, series, key, found, basis)
-    change = series.corrections and harvest.options.corrections.apply(
+    change = series.corrections and parsed_file.options.corrections.apply(
         series.corrections, key, column, cell, found
     )
     if isinstance(change, Fault):
@@ -192,7 +194,7 @@ def _entry(
         entry.found = NOT_REPORTED if value is None else value
         entry.printed = found if isinstance(found, float) else None
         entry.basis = entry.basis if entry.basis in STAND_INS else "corrected"
-    elif (prefill := harvest.record.get(key)) and prefill.is_in(found):
+    elif (prefill := parsed_file.record.get(key)) and prefill.matches(found):
         entry.found = found if prefill.value is None else prefill.value
         if prefill.basis in STAND_INS or entry.basis == "reported":
             entry.basis, entry.printed, entry.reason = prefill[1:]
@@ -242,7 +244,7 @@ def _mark_missing_codes(table: Table, entries: list[_Entry]) -> None:
 
 
 def _mark_lost_thousands(table: Table, entries: list[_Entry]) -> None:
-    """Counts with three decimals, unless their column's other fractions show it to be estimates."""
+    """Refuse counts such as 8.422, unless other fractions show that the column holds estimates."""
     columns: dict[int, list[tuple[_Entry, float]]] = defaultdict(list)
     for entry in entries:
         if entry.series.whole and not (entry.prefilled or entry.reason):
@@ -273,7 +275,10 @@ def _fits_form(table: Table, row: int, labels: Labels | None, named: str | None)
     if area not in layout.areas:
         problem = f"does not use this form ({layout.title}). Use its own template"
     elif named and named not in ancestors(area):
-        problem = f"is in a table for {AREAS[named].name}. Correct the cell, the name or --area"
+        problem = (
+            f"is in a table for {AREAS[named].name}. Correct the cell, the file's name "
+            "or the area that you chose (--area)"
+        )
     else:
         return True
     column = table.header.roles["area"]
@@ -281,30 +286,30 @@ def _fits_form(table: Table, row: int, labels: Labels | None, named: str | None)
     return False
 
 
-def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
-    """Add a table's observations and notes to the harvest, and count its rows.
+def read_wide(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
+    """Add a table's observations and notes to `parsed_file`, and count its rows.
 
     Without an area the cells are still checked, but give no observations.
     """
     rows = _data_rows(table)
     table.report_hidden(list(rows))
     _check_years(table, rows)
-    notation = _notation(table, list(rows), harvest.options.decimal)
-    series = _series(table, list(rows), harvest)
-    recorded = {key.area for key in harvest.record}
+    notation = _notation(table, list(rows), parsed_file.options.decimal)
+    series = _series(table, list(rows), parsed_file)
+    recorded = {key.area for key in parsed_file.record}
     is_recorded = any((one.column.area or area) in recorded for one in series)
     entries = []
     for row, labels in rows.items():
         usable = labels if _fits_form(table, row, labels, area) else None
-        basis = harvest.options.basis if is_recorded else _row_basis(table, row, harvest)
+        basis = parsed_file.options.basis if is_recorded else _row_basis(table, row, parsed_file)
         for one in series:
             if one.column.when in (None, (labels or {}).get("selector")):
                 key = _key(one, labels or {}, area)
                 key = key if usable is not None else key._replace(area="")
-                entries.append(_entry(table, row, one, key, basis, notation, harvest))
+                entries.append(_entry(table, row, one, key, basis, notation, parsed_file))
         if usable is not None and series and (notes := table.notes(row)):
             about = usable.get("area") or area or (series[0].column.area and _common_area(series))
-            harvest.add_notes(notes, about, usable.get("year"), table.sheet.name)
+            parsed_file.add_notes(notes, about, usable.get("year"), table.sheet.name)
     _mark_placeholders(table, entries)
     _mark_missing_codes(table, entries)
     if not notation.stated:
@@ -318,5 +323,5 @@ def read_wide(table: Table, area: str | None, harvest: Harvest) -> int:
             trust = entry.basis, entry.printed, entry.reason, entry.prefilled
             place = entry.series.column.scale, address(entry.row, entry.series.place)
             observations.append((*entry.key, *said, *trust, *place, entry.series.heading))
-    harvest.add(pl.DataFrame(observations, schema=_SCHEMA, orient="row"), table.sheet.name)
+    parsed_file.add(pl.DataFrame(observations, schema=_SCHEMA, orient="row"), table.sheet.name)
     return len(rows)

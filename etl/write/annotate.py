@@ -35,7 +35,7 @@ from salmondb.etl.write.workbook import (
 from salmondb.schemas.findings import Finding, errors
 
 _COLOURS = {"error": colour("FFB3B3"), "warning": colour("FFD24D")}
-_WHOLE_CELLS = 300_000  # of a larger sheet, only the headings and the rows at fault are copied
+_MAX_COPIED_CELLS = 300_000  # of a larger sheet, only the headings and the rows at fault are copied
 _A1 = re.compile(r"[A-Z]{1,3}[1-9][0-9]*")
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _OPENINGS = tuple(f"{severity.title()}: " for severity in _COLOURS)
@@ -59,9 +59,9 @@ def _tables(
 
 def _reopened(data: bytes, sheets: list[Sheet]) -> Workbook | None:
     """The provider's own workbook, with its formulas and formats, if it is a modest xlsx."""
-    if not data.startswith(ZIP) or sheets[-1].size > _WHOLE_CELLS:
+    if not data.startswith(ZIP) or sheets[-1].size > _MAX_COPIED_CELLS:
         return None
-    if any(sheet.merged_cells > _WHOLE_CELLS for sheet in sheets):
+    if any(sheet.merged_cells > _MAX_COPIED_CELLS for sheet in sheets):
         return None  # openpyxl would make an object of each
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -91,7 +91,7 @@ def _copied(book: Workbook, title: str, sheet: Sheet, faulty_rows: set[int]) -> 
     is_taken = name.casefold() in map(str.casefold, book.sheetnames)
     copy, tops = book.create_sheet(name[:27] if is_taken else name), header_rows(sheet)
     rows: Sequence[int] = range(len(sheet.rows))
-    if sum(map(len, sheet.rows)) > _WHOLE_CELLS:
+    if sum(map(len, sheet.rows)) > _MAX_COPIED_CELLS:
         rows = sorted(row for row in {*tops[:1], *faulty_rows} if row < len(sheet.rows))
     for row in rows:
         for column, cell in enumerate(sheet.rows[row]):
@@ -116,13 +116,13 @@ def _mark(sheet: Worksheet, name: str, findings: list[Finding]) -> None:
     cell.fill = _COLOURS["error" if errors(findings) else "warning"]
     said = [f"{finding.severity.title()}: {finding.message}" for finding in findings]
     remark(cell, "\n\n".join(said + ([cell.comment.text] if cell.comment else [])))
-    # What is marked must be seen.
+    # Unhide the marked cell.
     sheet.sheet_state = "visible"
     sheet.row_dimensions[cell.row].hidden = False
 
 
 def _unmark(book: Workbook) -> None:
-    """A copy that is checked again loses the marks of the last time."""
+    """Remove the marks of an earlier check, when an annotated copy is checked again."""
     for sheet in book.worksheets:
         if str(sheet["A1"].value).startswith(prefill.FINDINGS):
             book.remove(sheet)

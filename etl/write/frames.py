@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import polars as pl
 
-from salmondb.etl.cells.numbers import TWO_WAYS, is_number
+from salmondb.etl.cells.numbers import DECIMAL_OR_THOUSANDS, is_number
 from salmondb.etl.files.sources import FileInMemory
 from salmondb.schemas.findings import UsageError
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 AnyFrame: TypeAlias = "pl.DataFrame | pl.LazyFrame | pd.DataFrame"
 _Column = tuple[str, list[Any]]  # a heading and its values
-_AMBIGUOUS = re.compile(TWO_WAYS)
+_AMBIGUOUS = re.compile(DECIMAL_OR_THOUSANDS)
 
 
 def frame_as_file(frame: AnyFrame, name: str = "frame.csv") -> FileInMemory:

@@ -110,7 +110,7 @@ def _validation(column: Column, variable: Variable) -> DataValidation:
 def _add_form(
     book: Workbook, form: _Form, area: str, year: int, stored: Stored, catalogue: Catalogue
 ) -> Stored:
-    """Write one sheet, and give what it was prefilled with."""
+    """Write one sheet, and return what it was prefilled with."""
     sheet, years = book.create_sheet(form.name), _years(form, area, year, stored)
     put(sheet, 0, 0, f"{AREAS[area].name} {year}: {form.title}").font = TITLE
     put(sheet, 1, 0, "Area")
@@ -119,7 +119,8 @@ def _add_form(
     shown = {key: stored[key] for key in keys if key in stored}
     headings = [(YEAR[0], 10), *((column.label, 17) for column in form.columns), (NOTE[0], 45)]
     has_stand_ins = any(cell.basis in STAND_INS for cell in shown.values())
-    put_headings(sheet, _TOP, headings + [(PREFILLED[0], 17)] * has_stand_ins)
+    basis_heading = [(PREFILLED[0], 17)] if has_stand_ins else []
+    put_headings(sheet, _TOP, headings + basis_heading)
     sheet.row_dimensions[_TOP + 1].height = 80
     for row, when in enumerate(years, _TOP + 1):
         put(sheet, row, 0, when or ALL_YEARS).font = font(bold=True)

@@ -17,6 +17,7 @@ def find_contract(name: str, *others: str) -> Contract:
     known = NEWEST | CONTRACTS
     if name not in known:
         raise UsageError(
-            f"There is no contract '{name}'. Choose from {', '.join([*known, *others])}."
+            f"There is no contract '{name}'. Choose from {', '.join([*known, *others])}.",
+            code="unknown-contract",
         )
     return known[name]

@@ -38,6 +38,8 @@ class Array(Declaration):
     structural: bool = False  # describes the export itself, so a submitted value is never used
     sums_to_one_over: Literal["area", "age"] | None = None
     area: str = "Atlantic"  # where a submitted cell is filed when no dimension gives its area
+    # Added to the message about a hole. It is not part of a stored declaration or its hash.
+    hint_if_missing: str = Field(default="", exclude=True)
 
 
 class Contract(Declaration):

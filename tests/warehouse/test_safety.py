@@ -50,7 +50,7 @@ def die_at(function, occurrence, *arguments):
     ("function", "occurrence", "state"),
     [
         ("shutil.copy", -1, OLD),
-        ("salmondb.warehouse.hashes.seal", 1, OLD),
+        ("salmondb.warehouse.hashes.store_hash", 1, OLD),
         ("os.replace", 1, OLD),
         ("os.replace", -1, NEW),
     ],

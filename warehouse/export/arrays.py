@@ -55,13 +55,16 @@ class Arrays:
         return self.cells[array.name]["value"].to_numpy().reshape(shape) + 0.0
 
 
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
 def choose_options(contract: Contract, given: Mapping[str, str | None]) -> dict[str, str]:
     for name, choice in given.items():
         if choice is not None and choice not in contract.options.get(name, ()):
-            choices = (
-                " or ".join(contract.options.get(name, ())) or f"not an option of {contract.name}"
-            )
-            raise UsageError(f"--{name.replace('_', '-')} is {choices}.")
+            choices = " or ".join(contract.options.get(name, ()))
+            allowed = choices or f"not an option of {contract.name}"
+            raise UsageError(f"{name} ({_flag(name)}) is {allowed}.")
     return {name: given.get(name) or choices[0] for name, choices in contract.options.items()}
 
 
@@ -88,7 +91,7 @@ def assemble(
     years: Years | None = None,
     given: Mapping[str, str | None] | None = None,
 ) -> Arrays:
-    """Refuses stale estimates and holes: never a silent zero, NaN or shorter array."""
+    """A contract's complete arrays. Stale estimates and missing cells are refused."""
     if years and not EARLIEST_YEAR <= years[0] <= years[1] <= LATEST_YEAR:
         raise UsageError(f"Years run from first to last, within {EARLIEST_YEAR}-{LATEST_YEAR}.")
     options, run = choose_options(contract, given or {}), run_at(con, point)
@@ -96,32 +99,36 @@ def assemble(
     cells, edges = read.filter("in_span"), read.filter(~pl.col("in_span"))
     span = years or _span(contract, cells)
     if cells["stale"].any() or (span is None and run and run.stale):
-        raise SalmonError(_stale_message(point, run))
+        raise SalmonError(_stale_message(point, run), code="stale-estimates")
     if span is None:
         everything = read_cells(con, contract, point, (EARLIEST_YEAR, LATEST_YEAR), options)
         latest = _span(contract, everything)
         if latest is None:
-            raise SalmonError(f"{contract.name} has no values yet.{_hint(run)}")
+            raise SalmonError(f"{contract.name} has no values yet.{_remedy(run)}", code="no-values")
         span = latest[1], latest[1]
         cells = read_cells(con, contract, point, span, options)
     _require_years(contract, span)
 
-    placed, holes = arrange(grid_of(contract, span, cells.schema), cells)
+    grid = grid_of(contract, span, cells.schema)
+    placed, holes = arrange(grid, cells)
     optional = {array.name for array in contract.arrays if array.optional}
     if required := {name: hole for name, hole in holes.items() if name not in optional}:
         scope = f"for {span[0]}-{span[1]}" if years else "in any span of years"
         raise SalmonError(
             f"{contract.name} is not complete {scope}. Cells missing:"
-            f" {sum(map(len, required.values()))}. {cause_of(required)}{_hint(run)}",
+            f" {sum(map(len, required.values()))}. {cause_of(contract, required)}{_remedy(run)}",
             _hole_findings(required),
+            code="incomplete-arrays",
         )
     complete = {name: part for name, part in placed.items() if name not in holes}
     partial = {name: placed[name] for name in holes if len(holes[name]) < len(placed[name])}
     arrays = Arrays(contract, point, run, span, options, complete, partial)
     if mixed := _mixed_shares(arrays):
-        raise SalmonError(f"Some shares of {contract.name} do not sum to one.", mixed)
+        raise SalmonError(
+            f"Some shares of {contract.name} do not sum to one.", mixed, code="shares-mixed"
+        )
     if not years:
-        arrays.findings.append(_limits(contract, span, edges))
+        arrays.findings.append(_why_span_ends(contract, span, grid, edges))
     arrays.findings.extend(
         ARRAY_LEFT_OUT.finding(
             f"{name} lacks {len(holes[name])} of its cells ({where_is(holes[name])}), so only the"
@@ -130,12 +137,12 @@ def assemble(
         )
         for name in partial
     )
-    arrays.findings.extend(_hidden(cells))
-    if (submitted := cells.filter(source="submitted")["name"].unique().sort()).len():
+    arrays.findings.extend(_hidden_estimates(cells))
+    if submitted := cells.filter(source="submitted")["name"].n_unique():
         arrays.findings.extend(
             OPTION_UNUSED.finding(
-                f"--{option.replace('_', '-')} {choice} applies to reconstructed cells only."
-                f" Submitted cells are used as they are, in {len(submitted)} of the arrays: the"
+                f"The choice {choice} ({_flag(option)} {choice}) applies to reconstructed cells"
+                f" only. Submitted cells are used as they are, in {submitted} of the arrays: the"
                 " manifest lists them. Ask their providers what they stand for."
             )
             for option, choice in (given or {}).items()
@@ -145,7 +152,7 @@ def assemble(
 
 
 def _span(contract: Contract, cells: pl.DataFrame) -> Years | None:
-    """The years of the first array that runs over just the years of an export."""
+    """The first and last years, taken from the first array with no years beyond the export's."""
     for array in contract.arrays:
         plain = any(a.column == "year" and not a.years_after for a in contract.axes(array))
         if plain:
@@ -159,23 +166,26 @@ def _stale_message(point: Point, run: StoredRun | None) -> str:
     if point.ref == point.release:
         return (
             f"{made}, and inputs had changed by release {point.release}. A release never changes:"
-            " run 'salmondb reconstruct' and make a new one."
+            " reconstruct the estimates again (salmondb reconstruct), and make a new one."
         )
     return (
         f"{made}, and their inputs had changed by revision {point.revision}."
-        " Run 'salmondb reconstruct', which gives the latest revision new ones."
+        " Reconstruct them for the latest revision (salmondb reconstruct)."
     )
 
 
-def _hint(run: StoredRun | None) -> str:
+def _remedy(run: StoredRun | None) -> str:
     if run is None:
         return (
-            " There are no estimates: load the inputs and run 'salmondb reconstruct', or load the"
-            " arrays themselves."
+            " There are no estimates: load the inputs and reconstruct (salmondb reconstruct), or"
+            " load the arrays themselves."
         )
     if run.stale:
-        return " Inputs have changed since the last run: run 'salmondb reconstruct'."
-    return " Load or fill the inputs and run 'salmondb reconstruct', or choose other --years."
+        return " Inputs have changed since the last run: reconstruct again (salmondb reconstruct)."
+    return (
+        " Load or fill the inputs and reconstruct again (salmondb reconstruct), or choose other"
+        " years (--years)."
+    )
 
 
 def _require_years(contract: Contract, span: Years) -> None:
@@ -183,7 +193,8 @@ def _require_years(contract: Contract, span: Years) -> None:
         if not dimension.labels(*span):
             raise SalmonError(
                 f"{contract.name} needs complete years up to {dimension.earliest} at least, where"
-                f" {dimension.name} starts, but these end in {span[1]}."
+                f" {dimension.name} starts, but these end in {span[1]}.",
+                code="too-few-years",
             )
 
 
@@ -195,7 +206,7 @@ def _hole_findings(holes: Mapping[str, pl.DataFrame]) -> list[Finding]:
             arrays[area, cells["year"].min(), where_is(cells)].append(name)
     return [
         CELL_MISSING.finding(
-            f"{', '.join(names)} lack{'s' * (len(names) == 1)} {where}.",
+            f"{', '.join(names)} {'lacks' if len(names) == 1 else 'lack'} {where}.",
             variable=names[0],
             area=area,
             year=year,
@@ -204,20 +215,21 @@ def _hole_findings(holes: Mapping[str, pl.DataFrame]) -> list[Finding]:
     ]
 
 
-def _limits(contract: Contract, span: Years, edges: pl.DataFrame) -> Finding:
+def _why_span_ends(
+    contract: Contract, span: Years, grid: pl.DataFrame, edges: pl.DataFrame
+) -> Finding:
+    """Name the cells that are missing in the year before the span, and in the year after it."""
     first, last = span
-    grid = grid_of(contract, (first - 1, last + 1), edges.schema)
-    inner = grid_of(contract, span, edges.schema)
-    _, holes = arrange(
-        grid.join(inner, on=grid.columns, how="anti", nulls_equal=True, maintain_order="left"),
-        edges,
-    )
+    wider = grid_of(contract, (first - 1, last + 1), grid.schema)
+    outside = wider.join(grid, on=grid.columns, how="anti", nulls_equal=True, maintain_order="left")
+    _, holes = arrange(outside, edges)
     optional = {array.name for array in contract.arrays if array.optional}
     sentences = [f"The widest complete span is {first}-{last}."]
     for side, beyond in (("Before", pl.col("year") == first - 1), ("After", pl.col("year") > last)):
         edge = {n: h.filter(beyond) for n, h in holes.items() if n not in optional}
         edge = {name: hole for name, hole in edge.items() if len(hole)}
-        sentences.append(f"{side} it, {cause_of(edge) if edge else 'the contract takes no years.'}")
+        cause = cause_of(contract, edge) if edge else "the contract takes no years."
+        sentences.append(f"{side} it, {cause}")
     return SPAN_LIMITED.finding(" ".join(sentences))
 
 
@@ -239,7 +251,7 @@ def _mixed_shares(arrays: Arrays) -> list[Finding]:
     return findings
 
 
-def _hidden(cells: pl.DataFrame) -> list[Finding]:
+def _hidden_estimates(cells: pl.DataFrame) -> list[Finding]:
     return [
         check.finding(
             f"The submitted {name} ({where_is(part)}) is used, but {why}. Ask for new values, or"

@@ -56,10 +56,11 @@ def where_is(hole: pl.DataFrame) -> str:
     return " in ".join(filter(None, (named, year_spans(hole["year"].drop_nulls())))) or "its value"
 
 
-def cause_of(holes: Mapping[str, pl.DataFrame]) -> str:
+def cause_of(contract: Contract, holes: Mapping[str, pl.DataFrame]) -> str:
+    """A sentence on where the first incomplete array has holes, and which others have any."""
     name, hole = next(iter(holes.items()))
     rest = list(holes)[1:]
     named = ", ".join(rest) if len(rest) < 4 else f"{len(rest)} other arrays"
     others = f", and there are holes in {named}" if rest else ""
-    why = " A submitted one holds only for the first year submitted." * (name == "mu_N1_pr")
-    return f"{name} lacks {where_is(hole)}{others}.{why}"
+    hint = next(array.hint_if_missing for array in contract.arrays if array.name == name)
+    return f"{name} lacks {where_is(hole)}{others}. {hint}".rstrip()

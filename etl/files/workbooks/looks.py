@@ -1,4 +1,4 @@
-"""What the look of a cell says about its number."""
+"""How a cell's format changes the meaning of its number."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ _DAY_ZERO = date(1899, 12, 30)
 Span = tuple[int, int, int, int]  # first row, first column, last row, last column
 
 
-class Look(NamedTuple):
+class CellFormat(NamedTuple):
     percent: bool = False
     date: bool = False
     label: str = ""  # text that the format puts beside the number
@@ -27,42 +27,42 @@ class Look(NamedTuple):
     scaled: bool = False  # shown in thousands or millions
 
 
-PLAIN = Look()
+PLAIN = CellFormat()
 
 
-def look_of(code: str, struck: bool) -> Look:
-    """From an Excel number format. Its first section is the one for positive numbers."""
+def parse_number_format(code: str, struck: bool) -> CellFormat:
+    """Parse an Excel number format. Only its first section, for positive numbers, is used."""
     code = code.split(";")[0]
     label = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(code))
     bare = _WORDS.sub("", _LITERAL.sub("", code))
     is_date, is_scaled = bool(_DATE.search(bare)), bool(_SCALED.search(bare))
     label = label or "".join(_BARE_UNIT.findall(bare))
-    return Look("%" in bare, is_date, label.strip(" -()"), struck, is_scaled)
+    return CellFormat("%" in bare, is_date, label.strip(" -()"), struck, is_scaled)
 
 
-def dress(cell: Cell, look: Look) -> Cell:
-    """A stored value, as its look presents it."""
-    if look == PLAIN:
+def apply_cell_format(cell: Cell, cell_format: CellFormat) -> Cell:
+    """Interpret a value by its Excel format: percent, date, unit or strikethrough."""
+    if cell_format == PLAIN:
         return cell
-    if look.struck and is_number(cell):
+    if cell_format.struck and is_number(cell):
         message = f"{shown(cell)} is struck out. Delete it, or remove the line through it."
         return Fault(checks.CELL_FORMAT, f"{shown(cell)} (struck out)", message)
     if not isinstance(cell, float):
         return cell
-    if look.date:
+    if cell_format.date:
         day = _DAY_ZERO + timedelta(cell) if 0 <= cell < 2e6 else None
         return date_cell(day.isoformat() if day else f"day {cell:.15g}")
-    if look.scaled:
+    if cell_format.scaled:
         message = (
             f"The cell holds {shown(cell)}, but its format shows it in thousands. Format it as "
             "General, and check that it is the number you mean."
         )
         return Fault(checks.CELL_FORMAT, f"{shown(cell)} (shown in thousands)", message)
-    if look.percent:
+    if cell_format.percent:
         return Percent(float(f"{cell:.15g}"))  # 38.3% may be stored as 0.38299999999999995
-    if "%" in look.label:
+    if "%" in cell_format.label:
         return Percent(float(Decimal(repr(cell)) / 100))
-    return Labelled(cell, look.label) if look.label else cell
+    return Labelled(cell, cell_format.label) if cell_format.label else cell
 
 
 def date_cell(text: str) -> Fault:
@@ -73,7 +73,7 @@ def date_cell(text: str) -> Fault:
     return Fault(checks.CELL_FORMAT, text, message)
 
 
-def without_result(formula: str) -> Fault:
+def formula_without_result(formula: str) -> Fault:
     message = (
         "The formula was saved without its result. Open the workbook in Excel or LibreOffice, "
         "recalculate it and save it, or type the number."
@@ -81,13 +81,13 @@ def without_result(formula: str) -> Fault:
     return Fault(checks.FORMULA_WITHOUT_RESULT, f"={formula}"[:100], message)
 
 
-def raised(text: str) -> str:
-    """A superscript, kept apart so that a footnote mark never joins the digits before it."""
+def mark_superscript(text: str) -> str:
+    """Put ^ before a superscript, so that a footnote mark never joins the digits before it."""
     return f"^{text}" if text.strip() else text
 
 
 def mark_merged(sheet: Sheet, spans: Iterable[Span]) -> None:
-    """A number that spans cells, or lies unseen under another cell, belongs to no one cell."""
+    """Turn each number in merged cells into a fault, since its row or column is unclear."""
     for top, left, bottom, right in spans:
         if (top, left) == (bottom, right):
             continue

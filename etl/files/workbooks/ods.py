@@ -8,12 +8,12 @@ from salmondb.etl.cells.grid import Cell, Sheet
 from salmondb.etl.cells.numbers import error_cell
 from salmondb.etl.files.sources import Archive
 from salmondb.etl.files.workbooks import looks
-from salmondb.etl.files.workbooks.looks import Look, Span
+from salmondb.etl.files.workbooks.looks import CellFormat, Span
 from salmondb.etl.files.workbooks.parts import attributes, local, stream, tree
 from salmondb.etl.limits import Refusal
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
-_LINEAGE = 10  # generations of styles
+_MAX_STYLE_DEPTH = 10  # how many parent styles are searched
 
 
 @dataclass
@@ -36,7 +36,7 @@ class _Styles:
                 }
 
     def get(self, name: str | None, key: str) -> str:
-        for _ in range(_LINEAGE):
+        for _ in range(_MAX_STYLE_DEPTH):
             own = self.properties.get(name or "", {})
             if key in own or not own:
                 return own.get(key, "")
@@ -51,7 +51,10 @@ class _Styles:
         for child in element:
             inner = " " if local(child.tag) in ("s", "tab", "line-break") else self.text(child)
             shift = self.get(attributes(child).get("style-name"), "text-position")
-            parts += [looks.raised(inner) if shift[:1] not in "0" else inner, child.tail or ""]
+            parts += [
+                looks.mark_superscript(inner) if shift[:1] not in "0" else inner,
+                child.tail or "",
+            ]
         return "".join(parts)
 
     def cell(self, element: Element, own: dict[str, str], default: str | None) -> Cell:
@@ -62,7 +65,7 @@ class _Styles:
         if own.get("value-type") == "error" or ("formula" in own and text.startswith("#")):
             return error_cell(text)
         if kind is None and "formula" in own and not paragraphs:
-            return looks.without_result(own["formula"].partition("=")[2])
+            return looks.formula_without_result(own["formula"].partition("=")[2])
         if kind in ("date", "time"):
             return looks.date_cell(own.get(f"{kind}-value", text))
         spans = (attributes(span).get("style-name") for p in paragraphs for span in p)
@@ -75,7 +78,9 @@ class _Styles:
             cell = float(own["value"])
         elif kind == "boolean":
             cell = own["boolean-value"].upper()
-        return looks.dress(cell, Look(kind == "percentage", False, label, struck, scaled))
+        return looks.apply_cell_format(
+            cell, CellFormat(kind == "percentage", False, label, struck, scaled)
+        )
 
 
 @dataclass
@@ -104,7 +109,7 @@ class _Cursor:
             default = self.defaults[column] if column < len(self.defaults) else None
             cell = self.styles.cell(child, said, own.get("default-cell-style-name", default))
             if cell != "":
-                limits.enforce_extent(rows.stop, columns.stop, len(rows) * columns.stop)
+                limits.enforce_sheet_size(rows.stop, columns.stop, len(rows) * columns.stop)
                 for row in rows:
                     for place in columns:
                         self.sheet.put(row, place, cell)

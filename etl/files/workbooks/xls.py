@@ -26,9 +26,11 @@ def _text(book: xlrd.Book, text: str, runs: list[tuple[int, int]]) -> Cell:
     parts, struck = [text[: runs[0][0]]], False
     for (start, number), (end, _) in pairwise([*runs, (len(text), 0)]):
         font = book.font_list[number]
-        parts.append(looks.raised(text[start:end]) if font.escapement else text[start:end])
+        parts.append(
+            looks.mark_superscript(text[start:end]) if font.escapement else text[start:end]
+        )
         struck |= bool(font.struck_out)
-    return looks.dress("".join(parts), looks.Look(struck=struck))
+    return looks.apply_cell_format("".join(parts), looks.CellFormat(struck=struck))
 
 
 def _stored(book: xlrd.Book, source: xlrd.sheet.Sheet, row: int, column: int) -> Cell:
@@ -38,7 +40,7 @@ def _stored(book: xlrd.Book, source: xlrd.sheet.Sheet, row: int, column: int) ->
     if kind == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if value else "FALSE"
     if kind == xlrd.XL_CELL_DATE:
-        return looks.dress(float(value), looks.Look(date=True))
+        return looks.apply_cell_format(float(value), looks.CellFormat(date=True))
     if kind == xlrd.XL_CELL_TEXT and not value:
         return _NO_RESULT
     if runs := source.rich_text_runlist_map.get((row, column)):
@@ -73,7 +75,7 @@ def read_xls(data: bytes) -> list[Sheet]:
             raise Refusal(_LOCKED) from error
         raise
     styles = [
-        looks.look_of(
+        looks.parse_number_format(
             book.format_map[style.format_key].format_str or "",
             bool(book.font_list[style.font_index].struck_out),
         )
@@ -87,8 +89,8 @@ def read_xls(data: bytes) -> list[Sheet]:
         for row in range(source.nrows):
             for column in range(source.row_len(row)):
                 if (cell := _stored(book, source, row, column)) != "":
-                    look = styles[source.cell_xf_index(row, column)]
-                    sheet.put(row, column, looks.dress(cell, look))
+                    cell_format = styles[source.cell_xf_index(row, column)]
+                    sheet.put(row, column, looks.apply_cell_format(cell, cell_format))
         spans = [(top, left, end - 1, stop - 1) for top, end, left, stop in source.merged_cells]
         looks.mark_merged(sheet, spans)
         sheets.append(sheet)

@@ -10,7 +10,7 @@ from salmondb.etl.cells.grid import Cell, Sheet, position
 from salmondb.etl.cells.numbers import error_cell
 from salmondb.etl.files.sources import Archive
 from salmondb.etl.files.workbooks import looks
-from salmondb.etl.files.workbooks.looks import PLAIN, Look, Span
+from salmondb.etl.files.workbooks.looks import PLAIN, CellFormat, Span
 from salmondb.etl.files.workbooks.parts import attributes, is_on, local, stream, tree
 from salmondb.etl.limits import Refusal
 
@@ -47,12 +47,12 @@ def _text(item: Element) -> Cell:
         elif local(child.tag) == "r":
             text, shift = child.findtext("{*}t") or "", child.find("{*}rPr/{*}vertAlign")
             is_raised = shift is not None and shift.get("val") != "baseline"
-            parts.append(looks.raised(text) if is_raised else text)
+            parts.append(looks.mark_superscript(text) if is_raised else text)
             struck |= _is_struck(child.find("{*}rPr"))
     text = "".join(parts)
     if "_x" in text:
         text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-    return looks.dress(text, Look(struck=True)) if struck else text
+    return looks.apply_cell_format(text, CellFormat(struck=True)) if struck else text
 
 
 def _strings(archive: Archive, part: str) -> list[Cell]:
@@ -64,7 +64,7 @@ def _strings(archive: Archive, part: str) -> list[Cell]:
     return strings
 
 
-def _looks(styles: Element) -> dict[str, Look]:
+def _cell_formats(styles: Element) -> dict[str, CellFormat]:
     """The styles that are not plain, by their number."""
     codes = _BUILT_IN | {
         one.attrib["numFmtId"]: one.attrib["formatCode"]
@@ -72,17 +72,21 @@ def _looks(styles: Element) -> dict[str, Look]:
     }
     struck = {str(i) for i, font in enumerate(styles.iterfind("{*}fonts/*")) if _is_struck(font)}
     found = (
-        looks.look_of(codes.get(style.get("numFmtId", "0"), ""), style.get("fontId") in struck)
+        looks.parse_number_format(
+            codes.get(style.get("numFmtId", "0"), ""), style.get("fontId") in struck
+        )
         for style in styles.iterfind("{*}cellXfs/*")
     )
-    return {str(number): look for number, look in enumerate(found) if look != PLAIN}
+    return {
+        str(number): cell_format for number, cell_format in enumerate(found) if cell_format != PLAIN
+    }
 
 
 @dataclass(frozen=True)
 class _Book:
     archive: Archive
     strings: list[Cell]
-    looks: dict[str, Look]
+    formats: dict[str, CellFormat]
     uncalculated: bool  # written by a program that puts 0 for the result of every formula
 
     def cell(self, element: Element) -> Cell:
@@ -99,11 +103,11 @@ class _Book:
         if formula is not None and cell == "":
             absent = text is None or (not text and kind != "str")
             if absent or (self.uncalculated and text == "0" and kind == "n"):
-                return looks.without_result(formula)
+                return looks.formula_without_result(formula)
         if text:
             cell = self._stored(kind, text)
-        look = self.looks.get(element.get("s", "0"))
-        return looks.dress(cell, look) if look else cell
+        cell_format = self.formats.get(element.get("s", "0"))
+        return looks.apply_cell_format(cell, cell_format) if cell_format else cell
 
     def _stored(self, kind: str, text: str) -> Cell:
         if kind == "n":
@@ -160,7 +164,7 @@ def read_xlsx(archive: Archive) -> list[Sheet]:
     book = _Book(
         archive,
         _strings(archive, parts["sharedStrings"]) if "sharedStrings" in parts else [],
-        _looks(tree(archive, parts["styles"])) if "styles" in parts else {},
+        _cell_formats(tree(archive, parts["styles"])) if "styles" in parts else {},
         any(is_on(one.get("fullCalcOnLoad")) for one in root.iterfind("{*}calcPr")),
     )
     sheets: list[Sheet] = []

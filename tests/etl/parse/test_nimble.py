@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from salmondb.etl.files.sources import FileInMemory
 from salmondb.etl.parse.reading import read
 from salmondb.schemas.areas import NEAC_UNITS, STOCK_UNITS
 from salmondb.schemas.keys import Key
@@ -94,3 +95,8 @@ def test_nothing_is_guessed(pairs, name, check, words):
 def test_an_order_that_contradicts_the_files_is_refused(pairs):
     found = read([pairs / "plain"], unit_order=STOCK_UNITS)
     assert {check for check, _ in faults(found, "error")} == {"unknown-unit-order"}
+
+
+def test_a_pair_in_memory_is_read_together(pairs):
+    files = [FileInMemory(path.name, path.read_bytes()) for path in (pairs / "plain").iterdir()]
+    assert values(read(files)) == expected()
