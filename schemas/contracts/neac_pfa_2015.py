@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from salmondb.schemas.areas import AREAS, MANAGEMENT_UNITS
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
+from salmondb.schemas.variables import SEA_AGES
 
 SIDES = {"south": "NEC_S", "north": "NEC_N"}
 _EARLIEST = {"south": 1978, "north": 1991}
@@ -48,7 +49,7 @@ def _arrays(side: str) -> Iterator[Array]:
                     unit=unit,
                     dimensions=(f"{side}_{years}", *by),
                 )
-        for age in ("1SW", "MSW"):
+        for age in SEA_AGES:
             yield _months(f"{prefix}_months_to_return_{age.lower()}", f"{age} return, {label}", by)
 
 
