@@ -1,21 +1,18 @@
 """Getting numbers out: the run reconstruction, exports and SQL."""
 
-import json
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from salmondb.api.base import HasPath, PathLike
 from salmondb.defaults import DRAWS, SEED
-from salmondb.schemas.findings import Finding, SalmonError, UsageError
-from salmondb.warehouse import file
-from salmondb.warehouse.queries import Ref, resolve
-from salmondb.warehouse.runs import run_at
+from salmondb.schemas.findings import UsageError
+from salmondb.warehouse.queries import Ref
 from salmondb.workflows import exports, reconstruction
-from salmondb.workflows.folders import MANIFEST, write_folder
+from salmondb.workflows.exports import Exported
 from salmondb.workflows.query import query as run_query
+from salmondb.workflows.reconstruction import Reconstructed
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -23,41 +20,28 @@ if TYPE_CHECKING:
 _DRAWS_ALLOWED = range(100, 200_001)
 
 
-@dataclass(frozen=True)
-class Reconstructed:
-    run: int
-    revision: int  # that the estimates came from
-    seed: int
-    draws: int
-    estimates: int
-    reused: bool  # the stored estimates were already up to date
-    findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Exported:
-    files: list[Path]
-    manifest: dict[str, Any]
-    findings: list[Finding]
-
-
 def reconstruct(
     self: HasPath, *, seed: int = SEED, draws: int = DRAWS, author: str | None = None
 ) -> Reconstructed:
-    """Estimate returns, spawners, eggs, catches and PFA by Monte Carlo, and store them."""
+    """Estimate returns, spawners, eggs, catches and PFA by Monte Carlo, and store them.
+
+    Args:
+        seed: Fixes the random numbers: the same inputs and seed give the same estimates.
+        draws: The number of Monte Carlo draws, from 100 to 200,000.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The run and its warnings. If the stored run is up to date, it is that one.
+
+    Raises:
+        SalmonError: The stored inputs give no estimate at all.
+    """
     if draws not in _DRAWS_ALLOWED or not 0 <= seed < 2**63:
-        raise UsageError("--draws is from 100 to 200000, and --seed from 0 to 2^63 - 1.")
-    with file.writing(self.path) as con:
-        point = resolve(con)
-        reused = reconstruction.is_current(run_at(con, point), seed, draws)
-        findings = [] if reused else reconstruction.reconstruct(con, point, seed, draws, author)
-        run = run_at(con, resolve(con))
-        if findings is None or run is None:
-            raise SalmonError(
-                "The stored inputs give no estimate. Load the jurisdictions' catches and rates"
-                " first. Submitted model arrays need no reconstruction."
-            )
-    return Reconstructed(run.run, run.revision, seed, draws, run.estimates, reused, findings)
+        raise UsageError(
+            "The number of draws (--draws) is from 100 to 200000, and the seed (--seed) from 0 to"
+            " 2^63 - 1."
+        )
+    return reconstruction.reconstruct(self.path, seed, draws, author)
 
 
 def export(
@@ -70,15 +54,27 @@ def export(
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
 ) -> Exported:
-    """Write a model's arrays and their manifest; by default as rds, over the widest span.
+    """Write a model's arrays, with a manifest. A release gives the same bytes for ever.
 
-    The contracts `neac-inputs` and `nac-inputs` are the reconstruction's own input files.
+    Args:
+        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024". The
+            reconstruction's own input files are "neac-inputs" and "nac-inputs".
+        out: The folder to write. An earlier export in it is replaced.
+        format: "rds" (the default), "jags", "bugs", "npz" or "csv"; for "lcm" also "salmoglob".
+        at: A release or revision. By default the present.
+        years: The first and last year. By default the widest span that has every cell.
+        nac_older: What the life cycle model takes as North America's older fish: "large" (the
+            default) or "2SW".
+
+    Returns:
+        The paths written, the manifest, and any warnings.
+
+    Raises:
+        SalmonError: A cell is missing or an estimate is stale, or `out` holds another kind of
+            output.
     """
-    with file.reading_at(self.path, at) as (con, point):
-        files, findings = exports.files(
-            con, point, contract, format, years, {"nac_older": nac_older}
-        )
-    return Exported(write_folder(Path(out), files), json.loads(files[MANIFEST]), findings)
+    options = {"nac_older": nac_older}
+    return exports.export(self.path, contract, Path(out), format, at, years, options)
 
 
 def arrays(
@@ -89,10 +85,35 @@ def arrays(
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
 ) -> "xr.Dataset":
-    """A model's arrays, labelled. The attribute `manifest` describes them, as JSON text."""
+    """A model's arrays in memory, with their labels.
+
+    Args:
+        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024".
+        at: A release or revision. By default the present.
+        years: The first and last year. By default the widest span that has every cell.
+        nac_older: What the life cycle model takes as North America's older fish: "large" (the
+            default) or "2SW".
+
+    Returns:
+        One variable for each array. The attribute `manifest` describes them, as JSON text.
+
+    Raises:
+        SalmonError: A cell is missing, or an estimate is stale.
+    """
     return exports.dataset(self.path, contract, at, years, {"nac_older": nac_older})
 
 
 def sql(self: HasPath, query: str, *, at: Ref = None) -> pl.DataFrame:
-    """Run a query, read-only. With `at`, every view shows that release or revision."""
+    """Run a query that only reads.
+
+    Args:
+        query: A query in DuckDB's SQL. docs/dictionary.md lists the views.
+        at: The release or revision that every view shows. By default the present.
+
+    Returns:
+        The rows of the query's last statement.
+
+    Raises:
+        SalmonError: The query failed, tried to write, or gave no table.
+    """
     return run_query(self.path, query, at)

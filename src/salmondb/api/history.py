@@ -1,65 +1,35 @@
 """The history: reading it, undoing, releasing, verifying and archiving."""
 
-from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import polars as pl
 
-from salmondb.api.base import HasPath, PathLike, areas_within, known_variable
-from salmondb.schemas.areas import area_code
-from salmondb.schemas.findings import Finding, SalmonError, UsageError, errors
-from salmondb.schemas.keys import KEY
-from salmondb.warehouse import amendments, file, history, releases
-from salmondb.warehouse import archive as archives
-from salmondb.warehouse.merge import as_state
-from salmondb.warehouse.queries import Connection, Ref, head, resolve, rows
-from salmondb.warehouse.revisions import Change, commit, current_observations
-from salmondb.warehouse.schema import catalogue_at
-from salmondb.warehouse.verify import alterations
-from salmondb.workflows.audit import audit_at
-from salmondb.workflows.folders import write_file, write_folder
-from salmondb.workflows.impact import Impact
-from salmondb.workflows.impact import impact as impact_of
-
-
-@dataclass(frozen=True)
-class Difference:
-    old_revision: int
-    new_revision: int
-    changes: pl.DataFrame  # the columns of the SQL macro `difference`
-    notes: pl.DataFrame
-    impact: Impact | None
-
-
-@dataclass(frozen=True)
-class Amended:
-    revision: int
-    changes: pl.DataFrame
-
-
-@dataclass(frozen=True)
-class Released:
-    name: str
-    revision: int
-    findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Verified:
-    ok: bool
-    submissions: int
-    revisions: int
-    runs: int
-    releases: int
-    findings: list[Finding]
+from salmondb.api.base import HasPath, PathLike, areas_within, labels_of
+from salmondb.schemas.findings import UsageError
+from salmondb.warehouse.queries import Ref
+from salmondb.workflows import amendments, history, releases
+from salmondb.workflows.amendments import Amended
+from salmondb.workflows.history import Difference
+from salmondb.workflows.releases import Released, Verified
 
 
 def log(
     self: HasPath, *, area: str | None = None, variable: str | None = None, at: Ref = None
 ) -> pl.DataFrame:
-    """The revisions, newest first; with a filter, those that touched the area or variable."""
-    with file.reading_at(self.path, at) as (con, point):
-        return history.log(con, point, areas_within(area), known_variable(con, variable))
+    """List the revisions, newest first.
+
+    Args:
+        area: Only revisions that touched this area, or one within it.
+        variable: Only revisions that touched this variable.
+        at: The last release or revision to list. By default the present.
+
+    Returns:
+        One row for each revision: who made it, when and why, its files and its releases.
+
+    Raises:
+        UsageError: The area or variable is unknown.
+    """
+    return history.log(self.path, areas_within(area), variable, at)
 
 
 def diff(
@@ -71,39 +41,42 @@ def diff(
     variable: str | None = None,
     impact: bool = False,
 ) -> Difference:
-    """What differs between two releases or revisions. `new` defaults to the present."""
-    areas = areas_within(area)
-    with file.reading_at(self.path, old) as (con, a):
-        b = resolve(con, new)
-        changes = history.changes(con, a.revision, b.revision, areas, known_variable(con, variable))
-        notes = history.notes(con, a.revision, b.revision, areas)
-    moves = None
-    if impact:
-        with file.rehearsing(self.path) as con:
-            moves = impact_of(con, a, b)
-        if areas:
-            here = pl.col("area").is_in(areas)
-            moves = Impact(
-                moves.estimates.filter(here),
-                moves.arrays.filter(here | pl.col("area").is_null()),
-            )
-    return Difference(a.revision, b.revision, changes, notes, moves)
+    """Show what differs between two releases or revisions.
+
+    Args:
+        old: A release or revision. Revision 0 is the empty warehouse.
+        new: Another. By default the present.
+        area: Only this area, and those within it.
+        variable: Only this variable.
+        impact: Also work out which estimates and model arrays move.
+
+    Returns:
+        Each value that was added, changed or removed, and the providers' notes.
+
+    Raises:
+        SalmonError: There is no such release or revision.
+    """
+    return history.diff(self.path, old, new, areas_within(area), variable, impact)
 
 
 def revert(
     self: HasPath, revision: int, *, message: str | None = None, author: str | None = None
 ) -> Amended:
-    """Add a revision that undoes an earlier one, unless later work conflicts."""
-    with file.writing(self.path) as con:
-        change = amendments.reversal(con, revision)
-        amended = _amend(con, change, author, message or f"Revert revision {revision}")
-        if broken := _broken_rules(con, amended.changes):
-            raise SalmonError(
-                f"Revision {revision} cannot be reverted: with later work, the restored values"
-                " would break these rules. Load the right values instead.",
-                broken,
-            )
-        return amended
+    """Add a revision that undoes an earlier one.
+
+    Args:
+        revision: The number of the revision to undo.
+        message: Why, for the log.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision, and what it changed.
+
+    Raises:
+        SalmonError: Later revisions changed the same values, or the restored values would break a
+            rule. Its `findings` name them.
+    """
+    return amendments.revert(self.path, revision, author, message)
 
 
 def withdraw(
@@ -119,102 +92,113 @@ def withdraw(
     column: str | None = None,
     author: str | None = None,
 ) -> Amended:
-    """Remove the values that match, as a new revision. `column` is a heading as written."""
+    """Remove the values that match every label given, as a new revision. The history keeps them.
+
+    Args:
+        variable: Such as "declared_catch".
+        reason: Why the values are withdrawn.
+        area: An area's code or name.
+        year: The year. Leave it out for values that hold in every year.
+        age: Such as "1SW" or "large".
+        bound: "min" or "max".
+        category: Such as a river category, "C1".
+        column: The heading that the values had in their file.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision, and what it removed.
+
+    Raises:
+        SalmonError: No value matches, or values of several areas do.
+    """
     if not (area or column or variable) or not reason.strip():
         raise UsageError(
-            "Give a reason, and say which values: a variable, an --area or a --column."
+            "Give a reason, and say which values: a variable, an area (--area) or a heading"
+            " (--column)."
         )
-    with file.writing(self.path) as con:
-        found = amendments.select(
-            con,
-            variable=known_variable(con, variable),
-            area=area and area_code(area),
-            year=year,
-            age=age,
-            bound=bound,
-            category=category,
-            column=column,
-        )
-        if not area and found["area"].n_unique() > 1:
-            raise SalmonError("That matches values of several areas. Say which with --area.")
-        return _amend(con, amendments.withdrawal(found, reason), author, reason)
+    labels = labels_of(area, age, year, bound, category)
+    return amendments.withdraw(
+        self.path, {"variable": variable, **labels, "column": column}, reason, author
+    )
 
 
 def original(
     self: HasPath, submission: str | int, out: PathLike | None = None, *, at: Ref = None
 ) -> Path:
-    """Write a submitted file again, byte for byte: by its number, or the latest of its name."""
-    with file.reading_at(self.path, at) as (con, point):
-        name, content = history.original(con, point, submission)
-    path = Path(out or ".")
-    if path.is_dir():
-        path /= PurePosixPath(name.replace("\\", "/").replace(":", "_")).name
-    if path.exists() and path.read_bytes() != content:
-        raise SalmonError(f"{path} exists, with other content. Choose another --out.")
-    return write_file(path, content)
+    """Write a submitted file again, byte for byte.
+
+    Args:
+        submission: The file's number in the view `submissions`, or its name, for the latest file
+            of that name.
+        out: A file, or an existing folder. By default the current folder.
+        at: The last release or revision to look in. By default the present.
+
+    Returns:
+        The path written.
+
+    Raises:
+        SalmonError: There is no such file, or `out` exists with other content.
+    """
+    return history.write_original(self.path, submission, Path(out or "."), at)
 
 
 def release(
     self: HasPath, name: str, *, message: str | None = None, author: str | None = None
 ) -> Released:
-    """Audit the warehouse, then give its revision and estimates a permanent name."""
-    with file.writing(self.path) as con:
-        releases.require_free(con, name)
-        point = resolve(con)
-        if point.revision == 0:
-            raise SalmonError("The warehouse is empty, so there is nothing to release.")
-        audit = audit_at(con, point)
-        if not audit.ok:
-            raise SalmonError(
-                f"{name} was not released: the audit found broken rules.", audit.findings
-            )
-        releases.store_release(con, name, point, audit.findings, author, message)
-    return Released(name, point.revision, audit.findings)
+    """Audit the warehouse, then give its present revision and estimates a permanent name.
+
+    Args:
+        name: Up to 64 letters, digits, dots and hyphens, such as "wgnas-2015".
+        message: What the release is, for the log.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The revision released, and the audit's warnings.
+
+    Raises:
+        SalmonError: The name is taken, the warehouse is empty, or the audit found errors.
+    """
+    return releases.release(self.path, name, author, message)
 
 
 def verify(self: HasPath) -> Verified:
-    """Recompute every hash: originals, revisions, estimates and each release's arrays."""
-    with file.reading_at(self.path) as (con, _):
-        tables = ("submissions", "revisions", "runs", "releases")
-        counts = [rows(con, f"select count(*) from store.{table}")[0][0] for table in tables]
-        findings = alterations(con)
-    return Verified(not findings, **dict(zip(tables, counts, strict=True)), findings=findings)
+    """Recompute every hash: of the originals, revisions, estimates and each release's arrays.
+
+    Returns:
+        A finding for each record that was altered. `ok` is true if there is none.
+
+    Raises:
+        SalmonError: The file cannot be read at all.
+    """
+    return releases.verify(self.path)
 
 
 def archive(self: HasPath, out: PathLike, *, at: Ref = None) -> list[Path]:
-    """Write a release and its history as Parquet and CSV files, with a manifest."""
-    with file.reading_at(self.path, at) as (con, point):
-        files = archives.archive(con, point)
-    return write_folder(Path(out), files)
+    """Write a release and the history that led to it as Parquet and CSV files, with a manifest.
+
+    Args:
+        out: The folder to write.
+        at: A release or revision. By default the present.
+
+    Returns:
+        The paths written.
+
+    Raises:
+        SalmonError: `out` holds another kind of output, or cannot be written.
+    """
+    return releases.write_archive(self.path, Path(out), at)
 
 
 def restore(self: HasPath, folder: PathLike) -> int:
-    """Create the warehouse from an archive. Returns its revision."""
-    if self.path.exists():
-        raise SalmonError(f"{self.path} already exists. Restore into a new file, with --db.")
-    format, tables = archives.open_archive(Path(folder))
-    with file.writing(self.path, create=True, format=format) as con:
-        archives.restore(con, tables)
-        if altered := alterations(con):
-            raise SalmonError(
-                f"{folder} does not match its own hashes. Nothing was restored.", altered
-            )
-        return head(con)
+    """Create the warehouse from an archive, and verify it.
 
+    Args:
+        folder: What `archive` wrote.
 
-def _amend(con: Connection, change: Change, author: str | None, message: str) -> Amended:
-    revision = commit(con, change, author, message)
-    return Amended(revision, history.changes(con, revision - 1, revision))
+    Returns:
+        The latest revision.
 
-
-def _broken_rules(con: Connection, changes: pl.DataFrame) -> list[Finding]:
-    from salmondb.schemas.checks.submission import check_rules
-
-    restored = changes.select(*KEY, incoming=True)
-    state = as_state(
-        current_observations(con, arrays=changes["variable"].unique().to_list()), incoming=False
-    )
-    state = state.drop("incoming").join(restored, on=KEY, how="left", nulls_equal=True)
-    return errors(
-        check_rules(state.with_columns(pl.col("incoming").fill_null(False)), catalogue_at(con))
-    )
+    Raises:
+        SalmonError: The warehouse exists already, or the archive is incomplete or altered.
+    """
+    return releases.restore(self.path, Path(folder))

@@ -1,96 +1,41 @@
 """Getting data in: templates, checking, loading, filling and declaring."""
 
-import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
-import polars as pl
-
-from salmondb.api.base import HasPath, PathLike
-from salmondb.schemas.areas import AREAS, area_code, units_of
-from salmondb.schemas.catalogue import parse_declarations
-from salmondb.schemas.findings import Finding, SalmonError, UsageError, errors
-from salmondb.schemas.keys import STAND_INS
-from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
-from salmondb.warehouse import amendments, file, history
-from salmondb.warehouse.queries import Connection, Ref, head, resolve
-from salmondb.warehouse.revisions import Change, commit, current_observations
-from salmondb.warehouse.schema import catalogue_at, sync_catalogue
-from salmondb.workflows import filling, intake, reconstruction
-from salmondb.workflows.folders import write_file
-from salmondb.workflows.impact import Impact
-from salmondb.workflows.impact import impact as impact_of
-
-Files = PathLike | Iterable[PathLike]
-
-
-@dataclass(frozen=True)
-class Checked:
-    ok: bool
-    files: list[str]
-    observations: int
-    against_warehouse: bool  # False where there is none, and the files were checked alone
-    corrections_applied: int
-    corrections_skipped: int
-    findings: list[Finding]
-
-
-@dataclass(frozen=True)
-class Loaded:
-    revision: int | None  # None where nothing changed, and in a dry run
-    dry_run: bool
-    changes: pl.DataFrame  # as `diff` gives them
-    rewritten: pl.DataFrame  # variable, area, years: reported numbers that were replaced
-    files: list[str] = field(default_factory=list)
-    unchanged: int = 0
-    notes: int = 0
-    corrections_applied: int = 0
-    corrections_skipped: int = 0
-    corrections_kept: int = 0
-    findings: list[Finding] = field(default_factory=list)
-    impact: Impact | None = None
-
-
-@dataclass(frozen=True)
-class Declared:
-    revision: int | None
-    variables: list[str]
+from salmondb.api.base import HasPath, PathLike, optional_area, require_year
+from salmondb.api.inputs import File, Files, as_input, as_inputs
+from salmondb.schemas.areas import area_code
+from salmondb.schemas.findings import UsageError
+from salmondb.warehouse.queries import Ref
+from salmondb.workflows import amendments, loading, templates
+from salmondb.workflows.amendments import Declared
+from salmondb.workflows.intake import Request
+from salmondb.workflows.loading import Checked, Loaded
 
 
 def template(
     self: HasPath, area: str, year: int, out: PathLike | None = None, *, at: Ref = None
 ) -> list[Path]:
-    """Write the workbook of a stock unit or fishery, or of each one within an area, or 'all'.
+    """Write the workbooks of a data call, each prefilled with its area's past years.
 
-    `out` is a folder, or for one workbook a name ending in .xlsx.
+    Args:
+        area: A stock unit or fishery. A country or complex gives a workbook for each of its stock
+            units, and "all" gives every workbook.
+        year: The year to ask for.
+        out: A folder, by default the current one. For one workbook, it may be a name that ends in
+            .xlsx.
+        at: The release or revision to prefill from. By default the present.
+
+    Returns:
+        The paths of the workbooks.
+
+    Raises:
+        SalmonError: A workbook of that name exists, and may hold someone's entries.
     """
-    from salmondb.etl.write.template import TEMPLATE_AREAS, template
-
-    _require_year(year)
+    require_year(year)
     code = None if area.lower() == "all" else area_code(area)
-    chosen = [a for a in TEMPLATE_AREAS if code in (None, a) or a in units_of(str(code))]
-    if not chosen:
-        raise UsageError(f"{code} has no template of its own. Ask for {AREAS[str(code)].parent}.")
-    target = Path(out or ".")
-    named = target.suffix.lower() == ".xlsx"
-    if named and len(chosen) > 1:
-        raise UsageError(f"{area} has {len(chosen)} templates, so --out must be a folder.")
-    paths = [target if named else target / f"{a}-{year}.xlsx" for a in chosen]
-    with file.reading_at(self.path, at) as (con, point):
-        stored, catalogue = (
-            current_observations(con, point.ref, arrays=[]),
-            catalogue_at(con, point.ref),
-        )
-    books = {
-        path: template(a, year, stored, catalogue) for a, path in zip(chosen, paths, strict=True)
-    }
-    for path, content in books.items():
-        if path.exists() and path.read_bytes() != content:
-            raise SalmonError(
-                f"{path} exists, and may hold someone's entries. Move it, or choose another --out."
-            )
-    return [write_file(path, content) for path, content in books.items()]
+    return templates.write_templates(self.path, code, year, Path(out or "."), at)
 
 
 def check(
@@ -99,35 +44,39 @@ def check(
     *,
     area: str | None = None,
     basis: str = "reported",
-    corrections: PathLike | None = None,
+    corrections: File | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     unit_order: Sequence[str] | None = None,
     annotate: PathLike | None = None,
 ) -> Checked:
-    """Check files, against the warehouse if there is one. Faults are returned, not raised."""
-    request = intake.Request(_paths(files), area, basis, corrections, decimal, encoding, unit_order)
-    if annotate and any(Path(annotate).resolve() == path.resolve() for path in request.paths):
-        raise UsageError("--annotate would overwrite the file being checked. Give another name.")
-    if against := self.path.exists():
-        with file.reading_at(self.path) as (con, _):
-            taken = intake.examine(request, con)
-    else:
-        taken = intake.examine(request, None)
-    reading = taken.reading
-    if annotate:
-        from salmondb.etl.write.annotate import annotate as annotated
+    """Check files without loading them: against the warehouse if there is one, else alone.
 
-        write_file(Path(annotate), annotated(reading.originals, taken.findings, encoding))
-    return Checked(
-        not errors(taken.findings),
-        list(reading.originals),
-        reading.observations.height,
-        against,
-        reading.corrections_applied,
-        reading.corrections_skipped,
-        taken.findings,
-    )
+    Args:
+        files: One or several of: the path of a table, workbook, RDS file, folder or zip; a file in
+            memory, as `(name, bytes)` or `{name: bytes}`; a Polars or pandas frame.
+        area: The area of tables that do not name their own.
+        basis: How far to trust the values: "reported", "imputed" or "assumed".
+        corrections: A table of single cells to replace, each with its reason.
+        decimal: The decimal mark, "." or ",", where a file leaves it ambiguous.
+        encoding: The text encoding, such as "cp1252", where a file leaves it ambiguous.
+        unit_order: The order of the stock units in RDS files that do not state it.
+        annotate: Where to write a copy of the files as a workbook, with the faults marked.
+
+    Returns:
+        Every finding. A fault in a file is returned, never raised, and makes `ok` false.
+
+    Raises:
+        UsageError: An argument is wrong, or `annotate` names a file that is being checked.
+    """
+    request = _request(files, area, basis, corrections, decimal, encoding, unit_order)
+    copy = Path(annotate) if annotate else None
+    if copy and copy.resolve() in [i.resolve() for i in request.inputs if isinstance(i, Path)]:
+        raise UsageError(
+            "The marked copy would overwrite the file being checked. Give it another name"
+            " (--annotate)."
+        )
+    return loading.check(self.path, request, copy)
 
 
 def load(
@@ -136,33 +85,55 @@ def load(
     *,
     area: str | None = None,
     basis: str = "reported",
-    corrections: PathLike | None = None,
+    corrections: File | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     unit_order: Sequence[str] | None = None,
     dry_run: bool = False,
     impact: bool = False,
+    expect: str | None = None,
     message: str | None = None,
     author: str | None = None,
 ) -> Loaded:
-    """Check files and merge them as one revision. The warehouse is created if there is none."""
+    """Check files and merge them as one revision. The warehouse is created if there is none.
+
+    Args:
+        files: One or several of: the path of a table, workbook, RDS file, folder or zip; a file in
+            memory, as `(name, bytes)` or `{name: bytes}`; a Polars or pandas frame.
+        area: The area of tables that do not name their own.
+        basis: How far to trust the values: "reported", "imputed" or "assumed".
+        corrections: A table of single cells to replace, each with its reason.
+        decimal: The decimal mark, "." or ",", where a file leaves it ambiguous.
+        encoding: The text encoding, such as "cp1252", where a file leaves it ambiguous.
+        unit_order: The order of the stock units in RDS files that do not state it.
+        dry_run: Preview the load: do it on a copy, and throw the copy away.
+        impact: In a preview, also work out which estimates and model arrays would move.
+        expect: The `digest` of a preview. The load is refused if it would now do anything else.
+        message: Why, for the log.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision, what it changed, its warnings, and the digest of its changes.
+
+    Raises:
+        SalmonError: The files have errors, which its `findings` list ("load-refused"), or the
+            changes are not the expected ones ("preview-outdated"). Nothing is stored.
+    """
     if impact and not dry_run:
-        raise UsageError("--impact goes with --dry-run. For a stored change, use diff --impact.")
-    request = intake.Request(_paths(files), area, basis, corrections, decimal, encoding, unit_order)
-    with file.rehearsing(self.path) if dry_run else file.writing(self.path, create=True) as con:
-        taken = intake.examine(request, con)
-        before = resolve(con)
-        outcome = _store(con, "load", taken, dry_run, author, message)
-        reading = taken.reading
-        return Loaded(
-            **outcome,
-            files=list(reading.originals),
-            notes=taken.notes.height,
-            corrections_applied=reading.corrections_applied,
-            corrections_skipped=reading.corrections_skipped,
-            corrections_kept=taken.merged.corrections_kept,
-            impact=impact_of(con, before, resolve(con)) if impact else None,
+        raise UsageError(
+            "Only a preview (--dry-run) shows its impact. For a stored change, compare two"
+            " revisions (salmondb diff --impact)."
         )
+    request = _request(files, area, basis, corrections, decimal, encoding, unit_order)
+    return loading.load(
+        self.path,
+        request,
+        dry_run=dry_run,
+        with_impact=impact,
+        expect=expect,
+        author=author,
+        message=message,
+    )
 
 
 def fill(
@@ -174,84 +145,65 @@ def fill(
     message: str | None = None,
     author: str | None = None,
 ) -> Loaded:
-    """Impute the missing years of a European country or stock unit from its national catch."""
+    """Impute a missing European submission from the country's total catch in tonnes.
+
+    Args:
+        area: A European country or stock unit.
+        years: The missing year or years.
+        dry_run: Show the values, and store nothing.
+        message: Why, for the log.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision and its values, which have the basis "imputed".
+
+    Raises:
+        SalmonError: The years are reported already, too few earlier years are, or the national
+            catch (`national_catch_t`) has not been loaded.
+    """
     wanted = [years] if isinstance(years, int) else sorted(set(years))
     for year in wanted:
-        _require_year(year)
-    code = area_code(area)
-    with file.reading(self.path):
-        pass  # a rehearsal would otherwise start from nothing
-    with file.rehearsing(self.path) if dry_run else file.writing(self.path) as con:
-        inputs = reconstruction.inputs_at(con, resolve(con))
-        taken = intake.examine_filled(filling.filled(inputs, code, wanted), con)
-        wording = message or f"Fill {code} in {', '.join(map(str, wanted))}"
-        return Loaded(**_store(con, "fill", taken, dry_run, author, wording))
+        require_year(year)
+    return loading.fill(
+        self.path, area_code(area), wanted, dry_run=dry_run, author=author, message=message
+    )
 
 
 def declare(
-    self: HasPath, declarations: PathLike, *, message: str | None = None, author: str | None = None
+    self: HasPath,
+    declarations: PathLike,
+    *,
+    message: str | None = None,
+    author: str | None = None,
 ) -> Declared:
-    """Add the variables of a TOML file to this warehouse's catalogue."""
-    path = Path(declarations)
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise SalmonError(f"Could not read {path}: {error.strerror}.") from error
-    arrays = parse_declarations(content, path.name)
-    with file.writing(self.path, create=True) as con:
-        change = amendments.declaration(con, arrays, {path.name: content})
-        revision = commit(con, change, author, message) if change.declarations else None
-        sync_catalogue(con)
-    return Declared(revision, [array.name for array in change.declarations])
+    """Add new arrays of the life cycle model to this warehouse's catalogue.
+
+    Args:
+        declarations: A TOML file with one table for each variable.
+        message: Why, for the log.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision, and the variables that it declared.
+
+    Raises:
+        SalmonError: The file is faulty, or would change a variable in a way that its stored values
+            do not allow.
+    """
+    return amendments.declare(self.path, Path(declarations), author, message)
 
 
-def _paths(files: Files) -> list[Path]:
-    paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(f) for f in files]
-    if not paths:
-        raise UsageError("Name at least one file.")
-    return paths
-
-
-def _require_year(year: int) -> None:
-    if not EARLIEST_YEAR <= year <= LATEST_YEAR:
-        raise UsageError(f"{year} is not a year from {EARLIEST_YEAR} to {LATEST_YEAR}.")
-
-
-def _store(
-    con: Connection,
-    action: str,
-    taken: intake.Intake,
-    dry_run: bool,
-    author: str | None,
-    message: str | None,
-) -> dict:
-    """Commit what was taken in, unless it has errors. Gives the fields that all loads share."""
-    if faults := errors(taken.findings):
-        count = f"{len(faults)} error{'s' * (len(faults) > 1)}"
-        raise SalmonError(f"Refused, with {count}. Nothing was changed.", taken.findings)
-    before, revision = head(con), None
-    if not (taken.merged.changes.is_empty() and taken.notes.is_empty()):
-        change = Change(
-            action,
-            taken.merged.changes,
-            taken.reading.originals,
-            taken.notes,
-            findings=taken.findings,
-        )
-        revision = commit(con, change, author, message)
-    changes = history.changes(con, before, revision or before)
-    rewritten = (
-        changes.filter(pl.col("old_value").is_not_null(), pl.col("change") != "relabelled")
-        .filter(~pl.col("old_basis").is_in(STAND_INS))
-        .drop_nulls("year")
-        .group_by("area", "variable", maintain_order=True)
-        .agg(years=pl.col("year").unique().sort())
+def _request(
+    files: Files,
+    area: str | None,
+    basis: str,
+    corrections: File | None,
+    decimal: str | None,
+    encoding: str | None,
+    unit_order: Sequence[str] | None,
+) -> Request:
+    given = bool(corrections) if isinstance(corrections, str) else corrections is not None
+    fixes = as_input(corrections) if given else None
+    return Request(
+        as_inputs(files), optional_area(area), basis, fixes, decimal, encoding, unit_order
     )
-    return {
-        "revision": None if dry_run else revision,
-        "dry_run": dry_run,
-        "changes": changes,
-        "rewritten": rewritten,
-        "unchanged": taken.merged.unchanged,
-        "findings": taken.findings,
-    }

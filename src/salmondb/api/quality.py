@@ -1,34 +1,35 @@
 """The quality of what is stored: auditing, accepting, reporting and explaining."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import polars as pl
-
-from salmondb.api.base import HasPath, PathLike, known_variable
-from salmondb.schemas.areas import area_code
+from salmondb.api.base import HasPath, PathLike, labels_of
 from salmondb.schemas.findings import UsageError
-from salmondb.schemas.keys import KEY
-from salmondb.warehouse import amendments, file
 from salmondb.warehouse.queries import Ref
-from salmondb.warehouse.revisions import commit
-from salmondb.workflows import explanation
-from salmondb.workflows.audit import Audit, audit_at
+from salmondb.workflows import amendments, explanation
+from salmondb.workflows.amendments import Accepted
+from salmondb.workflows.audit import Audit
+from salmondb.workflows.audit import audit as run_audit
 from salmondb.workflows.explanation import Explanation
 from salmondb.workflows.folders import write_file
+from salmondb.workflows.report.facts import gather
 
 
-@dataclass(frozen=True)
-class Accepted:
-    revision: int
-    values: pl.DataFrame
+def audit(self: HasPath, *, at: Ref = None, suite: PathLike | None = None) -> Audit:
+    """Check the warehouse as a whole, and whether each model has all that it needs.
 
+    Args:
+        at: A release or revision. By default the present.
+        suite: Where to write the Great Expectations suite that the audit runs, as JSON.
 
-def audit(self: HasPath, *, at: Ref = None) -> Audit:
-    """Check the warehouse as a whole, and whether each model has all that it needs."""
-    with file.reading_at(self.path, at) as (con, point):
-        return audit_at(con, point)
+    Returns:
+        The findings, the outcome of each check, and each model's readiness. `ok` is false if there
+        is an error, or if a check for errors could not run.
+
+    Raises:
+        SalmonError: There is no such release or revision.
+    """
+    return run_audit(self.path, at, Path(suite) if suite else None)
 
 
 def accept(
@@ -44,24 +45,31 @@ def accept(
     column: str | None = None,
     author: str | None = None,
 ) -> Accepted:
-    """Record that one stored value is right. It raises no warning until it changes."""
+    """Record that one stored value is right. It raises no warning until it changes.
+
+    Args:
+        variable: Such as "declared_catch".
+        reason: Why the value is right.
+        area: An area's code or name.
+        year: The year. Leave it out for a value that holds in every year.
+        age: Such as "1SW" or "large".
+        bound: "min" or "max".
+        category: Such as a river category, "C1".
+        column: The heading that the value had in its file.
+        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+
+    Returns:
+        The new revision, and the value accepted.
+
+    Raises:
+        SalmonError: The labels match no value, or more than one.
+    """
     if not reason.strip():
-        raise UsageError("Say why the value is right, with --reason.")
-    with file.writing(self.path) as con:
-        found = amendments.select(
-            con,
-            variable=known_variable(con, variable),
-            area=area and area_code(area),
-            year=year,
-            age=age,
-            bound=bound,
-            category=category,
-            column=column,
-        )
-        change = amendments.acceptance(found, reason)
-        return Accepted(
-            commit(con, change, author, reason), change.acceptances.select(*KEY, "value")
-        )
+        raise UsageError("Say why the value is right (--reason).")
+    labels = labels_of(area, age, year, bound, category)
+    return amendments.accept(
+        self.path, {"variable": variable, **labels, "column": column}, reason, author
+    )
 
 
 def report(
@@ -72,12 +80,21 @@ def report(
     against: Ref = None,
     area: str | None = None,
 ) -> dict[str, Any]:
-    """The quality report's facts; with `out`, also written as one offline HTML file.
+    """Make the quality report: who has reported, what is doubtful, and what has changed.
 
-    `against` is the release to compare with, by default the latest earlier one.
+    Args:
+        out: Where to write it, as one HTML file that works offline. By default nothing is written.
+        at: A release or revision. By default the present.
+        against: The release or revision to compare with. By default the release before.
+        area: Report on this jurisdiction alone.
+
+    Returns:
+        All that the report says, as lists, dictionaries, numbers and text.
+
+    Raises:
+        SalmonError: There is no such release or revision, or `out` cannot be written.
     """
     from salmondb.pages.report.page import render
-    from salmondb.workflows.report.facts import gather
 
     facts = gather(self.path, at=at, against=against, area=area)
     if out is not None:
@@ -98,16 +115,25 @@ def explain(
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
 ) -> Explanation:
-    """Trace an array cell, estimate or input to its formula and submitted cells.
+    """Trace one number to its formula, and to the spreadsheet cells that it came from.
 
-    `years` and `nac_older` are those of the export that an array cell came from.
+    Args:
+        name: An estimate ("pfa"), an input ("declared_catch") or an array ("log_N6_mu"). Where an
+            array shares its name, put its model first: "lcm.eggs".
+        area: An area's code or name.
+        year: The year.
+        age: Such as "1SW" or "large".
+        bound: "min" or "max".
+        category: Such as a river category, "C1".
+        at: A release or revision. By default the present.
+        years: For an array, the first and last year of the export that it came from.
+        nac_older: For an array, that export's older North American fish: "large" or "2SW".
+
+    Returns:
+        The value and its formula, with every estimate and input behind it.
+
+    Raises:
+        SalmonError: The labels match no number, or more than one. The message lists the choices.
     """
-    labels = {
-        "area": area and area_code(area),
-        "age": age,
-        "year": year,
-        "bound": bound,
-        "category": category,
-    }
-    with file.reading_at(self.path, at) as (con, point):
-        return explanation.explain(con, point, name, labels, years, {"nac_older": nac_older})
+    labels = labels_of(area, age, year, bound, category)
+    return explanation.explain(self.path, name, labels, at, years, {"nac_older": nac_older})

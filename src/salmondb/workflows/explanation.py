@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -10,16 +11,19 @@ from salmondb.schemas.findings import UsageError
 from salmondb.schemas.names import suggestion
 from salmondb.schemas.quantities import QUANTITIES
 from salmondb.schemas.variables import INPUTS
+from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import choose_options, read_cells
 from salmondb.warehouse.export.holes import Years
 from salmondb.warehouse.lineage import one_cell, trace
-from salmondb.warehouse.queries import Connection, Point, frame
+from salmondb.warehouse.queries import Connection, Point, Ref, frame
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at, contracts
 
 
 @dataclass(frozen=True)
 class Explanation:
+    """One number, its formula, and everything that it was made from."""
+
     name: str
     labels: dict[str, Any]
     value: float | None  # of an estimate, its mean
@@ -32,6 +36,18 @@ class Explanation:
 
 
 def explain(
+    path: Path,
+    name: str,
+    labels: Mapping[str, Any],
+    at: Ref,
+    years: Years | None,
+    options: Mapping[str, str | None],
+) -> Explanation:
+    with file.reading_at(path, at) as (con, point):
+        return _explain(con, point, name, labels, years, options)
+
+
+def _explain(
     con: Connection,
     point: Point,
     name: str,

@@ -2,16 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from salmondb.schemas.areas import NEAC_UNITS
-from salmondb.schemas.contracts import LCM_2024, find_contract
+from salmondb.schemas.contracts import find_contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError
 from salmondb.schemas.keys import KEY, STAND_INS
+from salmondb.schemas.layouts.neac import FORM_OF
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
 from salmondb.warehouse.export.formats import WRITERS
@@ -20,13 +20,36 @@ from salmondb.warehouse.export.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point, Ref
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at, contracts
-from salmondb.workflows.folders import MANIFEST
+from salmondb.workflows.folders import MANIFEST, write_folder
 
 if TYPE_CHECKING:
     import xarray as xr
 
 INPUT_FORMATS = {"neac-inputs": "annual-data", "nac-inputs": "bugs"}
 Options = Mapping[str, str | None]
+
+
+@dataclass(frozen=True)
+class Exported:
+    """The files of an export."""
+
+    files: list[Path]
+    manifest: dict[str, Any]  # the content of manifest.json
+    findings: list[Finding]
+
+
+def export(
+    path: Path,
+    name: str,
+    out: Path,
+    format: str | None,
+    at: Ref,
+    years: Years | None,
+    options: Options,
+) -> Exported:
+    with file.reading_at(path, at) as (con, point):
+        written, findings = files(con, point, name, format, years, options)
+    return Exported(write_folder(out, written), json.loads(written[MANIFEST]), findings)
 
 
 def arrays(
@@ -70,7 +93,9 @@ def files(
             raise UsageError(f"{name} has one format, {INPUT_FORMATS[name]}, and no options.")
         return _input_files(con, point, name, years), []
     format = format or "rds"
-    formats = [*WRITERS, *["salmoglob"] * (find_contract(name, *INPUT_FORMATS) is LCM_2024)]
+    formats = list(WRITERS)
+    if find_contract(name, *INPUT_FORMATS).model == "lcm":
+        formats.append("salmoglob")
     if format not in formats:
         raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
     found = arrays(con, point, name, years, options)
@@ -100,9 +125,10 @@ def _input_files(con: Connection, point: Point, name: str, years: Years | None) 
         stored = stored.filter(pl.col("year").is_null() | pl.col("year").is_between(*years))
     written = (annual_data if name == "neac-inputs" else nac_bugs)(stored)
     if not written:
-        raise SalmonError(f"The warehouse holds nothing for {name}.")
-    european = pl.col("area").is_in([*NEAC_UNITS, "FAR"])
-    included = (european if name == "neac-inputs" else ~european) | (pl.col("area") == "GLD")
+        raise SalmonError(f"The warehouse holds nothing for {name}.", code="no-values")
+    included = pl.col("area").is_in(list(FORM_OF))
+    if name == "nac-inputs":  # West Greenland is in both sets of files
+        included = ~included | (pl.col("area") == "GLD")
     stand_ins = (
         stored.filter(pl.col("basis").is_in(STAND_INS), included)
         .drop_nulls("year")

@@ -1,7 +1,6 @@
 """The submission gate: files are read, merged with what is stored, and checked."""
 
 import codecs
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from salmondb.schemas.areas import area_code
+from salmondb.etl.files.sources import FileInMemory
 from salmondb.schemas.catalogue import BUILT_IN, Catalogue
 from salmondb.schemas.findings import Finding, UsageError
 from salmondb.schemas.frames import NOTES
@@ -27,21 +26,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Request:
-    paths: list[Path]
-    area: str | None
-    basis: str
-    corrections: str | os.PathLike[str] | None
-    decimal: str | None
-    encoding: str | None
-    unit_order: Sequence[str] | None
+    """The files of a check or a load, and how to read them."""
+
+    inputs: Sequence[Path | FileInMemory]
+    area: str | None = None
+    basis: str = "reported"
+    corrections: Path | FileInMemory | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    unit_order: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if self.basis not in ("reported", *STAND_INS):
             raise UsageError(
-                "--basis is reported, imputed or assumed. To correct, use --corrections."
+                "The basis (--basis) is reported, imputed or assumed. To correct values, give a"
+                " table of corrections (--corrections)."
             )
         if self.decimal not in (None, ".", ","):
-            raise UsageError("--decimal is '.' or ','.")
+            raise UsageError("The decimal mark (--decimal) is '.' or ','.")
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
@@ -53,11 +55,11 @@ class Request:
         from salmondb.etl.parse.reading import read
 
         return read(
-            self.paths,
+            self.inputs,
             catalogue=catalogue,
-            area=area_code(self.area) if self.area else None,
+            area=self.area,
             basis=self.basis,  # type: ignore[arg-type]
-            corrections=Path(self.corrections) if self.corrections else None,
+            corrections=self.corrections,
             decimal=self.decimal,
             encoding=self.encoding,
             unit_order=self.unit_order,
@@ -66,6 +68,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Intake:
+    """What was read, what it would change, and every finding on it."""
+
     reading: "Reading"
     merged: Merged
     notes: pl.DataFrame  # those not stored yet
@@ -92,11 +96,16 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
     if con:
         variables = reading.observations["variable"].unique().to_list()
         stored = current_observations(con, arrays=variables, withdrawn=True)
-        said = frame(con, "select distinct area, year, note from store.notes")
+        stored_notes = frame(con, "select distinct area, year, note from store.notes")
         notes = notes.join(
-            said, on=said.columns, how="anti", nulls_equal=True, maintain_order="left"
+            stored_notes,
+            on=stored_notes.columns,
+            how="anti",
+            nulls_equal=True,
+            maintain_order="left",
         )
     merged = merge(reading.observations, stored)
+    # A cell that could not be read has its finding already, so its value gets no warning.
     unread = {
         (f.file, f.sheet, f.cell)
         for f in reading.findings

@@ -1,16 +1,46 @@
 """Between the warehouse and the run reconstruction: inputs out, estimates in."""
 
+from dataclasses import dataclass
 from importlib.metadata import version
+from pathlib import Path
 
 import polars as pl
 
 from salmondb.model.reconstruction import Input, Run, evaluate, shortcomings
 from salmondb.model.reconstruction.summary import Summary
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.findings import Finding, SalmonError
 from salmondb.schemas.keys import BASES, KEY, Key
 from salmondb.schemas.variables import INPUTS
-from salmondb.warehouse import runs
-from salmondb.warehouse.queries import Connection, Point
+from salmondb.warehouse import file, runs
+from salmondb.warehouse.queries import Connection, Point, resolve
+
+
+@dataclass(frozen=True)
+class Reconstructed:
+    """A stored run reconstruction."""
+
+    run: int
+    revision: int  # that the estimates came from
+    seed: int
+    draws: int
+    estimates: int  # how many
+    reused: bool  # the stored estimates were already up to date
+    findings: list[Finding]
+
+
+def reconstruct(path: Path, seed: int, draws: int, author: str | None) -> Reconstructed:
+    with file.writing(path) as con:
+        point = resolve(con)
+        reused = is_current(runs.run_at(con, point), seed, draws)
+        findings = [] if reused else store_new_run(con, point, seed, draws, author)
+        run = runs.run_at(con, resolve(con))
+        if findings is None or run is None:
+            raise SalmonError(
+                "The stored inputs give no estimate. Load the jurisdictions' catches and rates"
+                " first. Submitted model arrays need no reconstruction.",
+                code="no-estimates",
+            )
+    return Reconstructed(run.run, run.revision, seed, draws, run.estimates, reused, findings)
 
 
 def software() -> str:
@@ -29,7 +59,7 @@ def is_current(stored: runs.StoredRun | None, seed: int, draws: int) -> bool:
     )
 
 
-def reconstruct(
+def store_new_run(
     con: Connection, point: Point, seed: int, draws: int, author: str | None
 ) -> list[Finding] | None:
     """Store a new run. None means that the inputs give no estimate, and nothing was stored."""
