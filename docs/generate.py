@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 from salmondb import Warehouse
 from salmondb.cli import app
+from salmondb.cli.app import TASKS
 from salmondb.schemas.areas import AREAS
 from salmondb.schemas.columns import COLUMNS
 from salmondb.schemas.contracts import CONTRACTS
@@ -51,8 +52,8 @@ def _axis(dimension: Dimension) -> str:
         return " ".join(dimension.fixed)
     if dimension.years_before:
         return f"The {dimension.years_before} years before the first"
-    start = f", from {dimension.earliest} at the earliest" * bool(dimension.earliest)
-    more = f", and {dimension.years_after} more" * bool(dimension.years_after)
+    start = f", from {dimension.earliest} at the earliest" if dimension.earliest else ""
+    more = f", and {dimension.years_after} more" if dimension.years_after else ""
     return f"The years of the export{start}{more}"
 
 
@@ -112,7 +113,7 @@ def checks() -> Iterator[str]:
 
 def commands() -> Iterator[str]:
     yield "# Commands"
-    for name in ("", *(command.callback.__name__ for command in app.registered_commands)):
+    for name in ("", *(name for names in TASKS.values() for name in names)):
         shown = CliRunner().invoke(
             app, [*name.split(), "--help"], prog_name="salmondb", terminal_width=96
         )

@@ -4,14 +4,12 @@ import gc
 import io
 import sys
 
-from salmondb.cli import analysis, arrays, history, loading, quality, starting
+# Importing a module registers its commands.
+from salmondb.cli import analysis, arrays, history, loading, quality, starting  # noqa: F401
 from salmondb.cli.app import app
 
 __all__ = ["app", "main"]
 
-# --help lists the commands in the order of a year's work.
-_ORDER = [module.__name__ for module in (starting, loading, history, quality, arrays, analysis)]
-app.registered_commands.sort(key=lambda command: _ORDER.index(command.callback.__module__))
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from salmondb.cli import show
 from salmondb.defaults import DB_FILE, DB_VARIABLE
@@ -16,7 +17,31 @@ from salmondb.workflows.as_json import plain, to_json
 if TYPE_CHECKING:
     from salmondb.api import Warehouse
 
+# --help lists the commands by task, in the order of a year's work.
+TASKS = {
+    "Start": ("demo", "init"),
+    "Get data in": ("template", "check", "load", "fill", "declare"),
+    "Judge its quality": ("audit", "accept", "report", "explain"),
+    "See and mend the history": ("log", "diff", "original", "revert", "withdraw"),
+    "Estimate and release": ("reconstruct", "release"),
+    "Get numbers out": ("export", "sql"),
+    "Fit models and advise": ("fit", "retrospective", "advise", "indicators", "compare"),
+    "Keep it safe": ("verify", "archive", "restore"),
+}
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].short_help) for name in names]
+                )
+
+
 app = typer.Typer(
+    cls=_ByTask,
     help="A versioned, checked warehouse for the North Atlantic salmon assessment."
     " Start with: salmondb demo DIR",
     epilog="Exit status: 0 success, 1 refused, 2 misuse.",
@@ -106,7 +131,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             function(**arguments)
         except SalmonError as error:
             if arguments.get("json") or arguments.get("format") == "json":
-                typer.echo(to_json({"ok": False, "error": str(error), "findings": error.findings}))
+                refusal = {"code": error.code, "error": str(error), "findings": error.findings}
+                typer.echo(to_json({"ok": False} | refusal))
             else:
                 show.findings(error.findings, err=True)
             show.say(str(error), err=True)

@@ -107,6 +107,9 @@ def load(
     unit_order: UnitOrder = None,
     dry_run: DryRun = False,
     impact: Impact = False,
+    expect: Annotated[
+        str | None, option("Refuse unless the changes have this digest, from a dry run.", "DIGEST")
+    ] = None,
     message: Message = None,
     author: Author = None,
     db: Db = None,
@@ -118,12 +121,14 @@ def load(
     result = target.load(
         files, area=area, basis=basis, corrections=corrections, decimal=decimal,
         encoding=encoding, unit_order=_units(unit_order), dry_run=dry_run, impact=impact,
-        message=message, author=author,
+        expect=expect, message=message, author=author,
     )  # fmt: skip
     if not existed:
         verb = "would start" if dry_run else "started"
         show.say(f"There was no {target.path}, so this {verb} a new warehouse.", err=True)
     finish(result, json, _show_load)
+    if dry_run and not json:
+        show.say(f"To store exactly this, load again with --expect {result.digest}")
 
 
 @command
@@ -190,7 +195,8 @@ def _show_load(result: Any) -> None:
     counts = [
         f"{number:,} {kind}" for kind, number in (kinds | {"unchanged": result.unchanged}).items()
     ]
-    counts += [show.count(result.notes, "note")] * bool(result.notes)
+    if result.notes:
+        counts.append(show.count(result.notes, "note"))
     opening = (
         "Dry run, nothing stored" if result.dry_run
         else f"Revision {result.revision}" if result.revision

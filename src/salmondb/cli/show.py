@@ -13,7 +13,7 @@ from salmondb.schemas.keys import KEY
 if TYPE_CHECKING:
     import polars as pl
 
-    from salmondb.workflows.impact import Impact
+    from salmondb.api.public import Impact
 
 _MOST_ERRORS, _MOST_WARNINGS = 500, 30
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -28,7 +28,7 @@ def progress(text: str) -> None:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def text_of(value: Any) -> str:

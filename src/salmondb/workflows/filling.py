@@ -14,6 +14,7 @@ from salmondb.schemas.findings import Check, Finding, SalmonError, UsageError
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import KEY, Key
 from salmondb.schemas.names import year_spans
+from salmondb.schemas.variables import FILL_VARIANCES
 
 # fmt: off
 PARTLY_FILLED = Check(
@@ -37,7 +38,7 @@ def filled(inputs: Mapping[Key, Input], area: str, years: Sequence[int]) -> pl.D
         for key, (value, how) in filler.fill(year).items()
     ]
     if not rows:
-        raise SalmonError(f"{name} has reported {year_spans(years)}, so there is nothing to fill.")
+        raise SalmonError(f"{name} has reported {year_spans(years)}, so there is nothing to fill.", code="nothing-to-fill")
     return pl.DataFrame(rows, schema=OBSERVATIONS)
 
 
@@ -57,15 +58,16 @@ def overtaken(state: pl.DataFrame) -> list[Finding]:
     areas = {area for unit, _ in fills for area in (unit, country_of(unit))}
     known = state.filter(pl.col("area").is_in(areas), pl.col("value").is_finite())
     inputs = {Key(*k): Input(v, b) for *k, v, b in known.select(*KEY, "value", "basis").iter_rows()}
+    fillers = {unit: Filler(inputs, unit, SEED, DRAWS) for unit in {unit for unit, _ in fills}}
     return [
         finding
         for (unit, year), values in sorted(fills.items())
-        for finding in _doubts(Filler(inputs, unit, SEED, 2), year, values)
+        for finding in _warnings(fillers[unit], year, values)
     ]
 
 
-def _doubts(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Finding]:
-    own = {key: value for key, value in values.items() if not key.variable.startswith("fill_")}
+def _warnings(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Finding]:
+    own = {key: value for key, value in values.items() if key.variable not in FILL_VARIANCES}
     findings = []
     if own and filler.forms[year]:
         names = ", ".join(dict.fromkeys(key.variable for key in own))
@@ -77,7 +79,7 @@ def _doubts(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Find
     if own and year not in filler.reported and _has_moved(filler, year, own):
         message = (
             f"{filler.name}'s {year} was filled from values that have changed since."
-            f" Run 'salmondb fill {filler.unit} --year {year}' again."
+            f" Fill it again (salmondb fill {filler.unit} --year {year})."
         )
         findings.append(FILL_OUTDATED.finding(message, area=filler.unit, year=year))
     return findings
@@ -85,7 +87,7 @@ def _doubts(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Find
 
 def _has_moved(filler: Filler, year: int, values: Mapping[Key, float]) -> bool:
     try:
-        now = filler.fill(year)
+        now = filler.projection(year)
     except SalmonError:
         return True
     return any(key in now and not isclose(now[key][0], value) for key, value in values.items())
