@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import subprocess
 import sys
 
@@ -20,6 +21,12 @@ def test_each_command_is_the_method_of_its_name():
     assert {command.callback.__name__ for command in app.registered_commands} == methods - {
         "arrays"
     }
+
+
+def test_help_lists_every_command_under_its_task():
+    listed = re.findall(r"^  ([a-z]+)  ", cli("--help").stdout, re.M)
+    assert sorted(listed) == sorted(c.callback.__name__ for c in app.registered_commands)
+    assert "Get data in:\n  template" in cli("--help").stdout
 
 
 def test_help_loads_no_heavy_library():

@@ -10,8 +10,8 @@ import typer
 import xarray
 
 import salmondb
+from salmondb.analysis import advice, compare, fitting, indicators, retrospective
 from salmondb.cli import app
-from salmondb.workflows.analysis import advice, compare, fitting, indicators, retrospective
 
 SNAPSHOT = Path(__file__).with_name("interface.txt")
 _IMPORTED_LATE = {"xr": xarray} | {

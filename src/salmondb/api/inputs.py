@@ -3,20 +3,23 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any, BinaryIO, Union
+from typing import Any, BinaryIO, Protocol
 
 from salmondb.api.base import PathLike
 from salmondb.etl.files.sources import FileInMemory
 from salmondb.schemas.findings import UsageError
 
-if TYPE_CHECKING:
-    import pandas as pd
-    import polars as pl
 
-Frame = Union["pl.DataFrame", "pl.LazyFrame", "pd.DataFrame"]
-Content = Union[bytes, BinaryIO, Frame]  # noqa: UP007
-File = Union[PathLike, tuple[str, Content], BinaryIO, Frame]  # noqa: UP007
-Files = Union[File, Mapping[str, Content], Iterable[File]]  # noqa: UP007
+class Frame(Protocol):
+    """A frame of Polars or pandas."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Content = bytes | BinaryIO | Frame
+File = PathLike | tuple[str, Content] | BinaryIO | Frame
+Files = File | Mapping[str, Content] | Iterable[File]
 
 
 def as_inputs(files: Files) -> list[Path | FileInMemory]:
