@@ -28,7 +28,9 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that `salmondb --help` need not load DuckDB and Polars.
     if name not in __all__:
         raise AttributeError(f"module 'salmondb' has no attribute '{name}'")
-    return getattr(import_module("salmondb.api" if name == "Warehouse" else "salmondb.api.public"), name)
+    return getattr(
+        import_module("salmondb.api" if name == "Warehouse" else "salmondb.api.public"), name
+    )
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,7 @@ Each checks its arguments and calls one workflow.
 import os
 from pathlib import Path
 
-from salmondb.api import analysis, history, loading, quality, starting
+from salmondb.api import analysis, filling, history, loading, quality, starting
 from salmondb.api import arrays as numbers
 from salmondb.api.base import PathLike
 from salmondb.defaults import DB_FILE, DB_VARIABLE
@@ -36,7 +36,7 @@ class Warehouse:
     template = loading.template
     check = loading.check
     load = loading.load
-    fill = loading.fill
+    fill = filling.fill
     declare = loading.declare
 
     audit = quality.audit

@@ -1,6 +1,6 @@
-"""Getting data in: templates, checking, loading, filling and declaring."""
+"""Getting data in: templates, checking, loading and declaring."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from salmondb.api.base import HasPath, PathLike, optional_area, require_year
@@ -133,39 +133,6 @@ def load(
         expect=expect,
         author=author,
         message=message,
-    )
-
-
-def fill(
-    self: HasPath,
-    area: str,
-    years: int | Iterable[int],
-    *,
-    dry_run: bool = False,
-    message: str | None = None,
-    author: str | None = None,
-) -> Loaded:
-    """Impute a missing European submission from the country's total catch in tonnes.
-
-    Args:
-        area: A European country or stock unit.
-        years: The missing year or years.
-        dry_run: Show the values, and store nothing.
-        message: Why, for the log.
-        author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
-
-    Returns:
-        The new revision and its values, which have the basis "imputed".
-
-    Raises:
-        SalmonError: The years are reported already, too few earlier years are, or the national
-            catch (`national_catch_t`) has not been loaded.
-    """
-    wanted = [years] if isinstance(years, int) else sorted(set(years))
-    for year in wanted:
-        require_year(year)
-    return loading.fill(
-        self.path, area_code(area), wanted, dry_run=dry_run, author=author, message=message
     )
 
 

@@ -1,8 +1,8 @@
 """What `salmondb` exports, gathered from where each is defined."""
 
 from salmondb.api import Warehouse as Warehouse
-from salmondb.schemas.checks.schema import observation_schema as observation_schema
 from salmondb.schemas.checks.readiness import Readiness as Readiness
+from salmondb.schemas.checks.schema import observation_schema as observation_schema
 from salmondb.workflows.amendments import Accepted as Accepted
 from salmondb.workflows.amendments import Amended as Amended
 from salmondb.workflows.amendments import Declared as Declared

@@ -5,11 +5,10 @@ import io
 import sys
 
 # Importing a module registers its commands.
-from salmondb.cli import analysis, arrays, history, loading, quality, starting  # noqa: F401
+from salmondb.cli import analysis, arrays, filling, history, loading, quality, starting  # noqa: F401
 from salmondb.cli.app import app
 
 __all__ = ["app", "main"]
-
 
 
 def main() -> None:

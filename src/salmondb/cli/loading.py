@@ -16,7 +16,6 @@ from salmondb.cli.app import (
     finish,
     option,
     warehouse,
-    year_range,
 )
 from salmondb.schemas.names import year_spans
 
@@ -126,28 +125,9 @@ def load(
     if not existed:
         verb = "would start" if dry_run else "started"
         show.say(f"There was no {target.path}, so this {verb} a new warehouse.", err=True)
-    finish(result, json, _show_load)
+    finish(result, json, show_load)
     if dry_run and not json:
         show.say(f"To store exactly this, load again with --expect {result.digest}")
-
-
-@command
-def fill(
-    area: Annotated[str, argument("A European country or stock unit.")],
-    year: Annotated[
-        list[str],
-        option("The missing year, or a span; may be repeated.", "Y|A:B", "--year", "--years"),
-    ],
-    dry_run: DryRun = False,
-    message: Message = None,
-    author: Author = None,
-    db: Db = None,
-    json: Json = False,
-) -> None:
-    """Impute a missing submission from the country's total catch in tonnes."""
-    years = [y for span in map(year_range, year) if span for y in range(span[0], span[1] + 1)]
-    result = warehouse(db).fill(area, years, dry_run=dry_run, message=message, author=author)
-    finish(result, json, _show_load)
 
 
 @command
@@ -176,7 +156,7 @@ def _show_corrections(result: Any) -> None:
         )
 
 
-def _show_load(result: Any) -> None:
+def show_load(result: Any) -> None:
     show.findings(result.findings)
     show.changes(result.changes, 60 if result.dry_run else 12)
     show.impact(result.impact)

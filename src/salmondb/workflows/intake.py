@@ -17,8 +17,9 @@ from salmondb.warehouse.merge import Merged, merge
 from salmondb.warehouse.queries import Connection, frame
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
-from salmondb.workflows import filling, stakes
+from salmondb.workflows import stakes
 from salmondb.workflows.acceptances import split_accepted
+from salmondb.workflows.overtaken_fills import overtaken
 
 if TYPE_CHECKING:
     from salmondb.etl.parse.reading import Reading
@@ -116,7 +117,7 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
         for finding in check_submission(merged.cells, merged.state, catalogue)
         if finding.severity == "error" or (finding.file, finding.sheet, finding.cell) not in unread
     ]
-    findings = [*reading.findings, *of_values, *merged.findings, *filling.overtaken(merged.state)]
+    findings = [*reading.findings, *of_values, *merged.findings, *overtaken(merged.state)]
     if con:
         findings, _ = split_accepted(con, findings)
     return Intake(reading, merged, notes, stakes.rank(findings, merged.state))

@@ -1,6 +1,5 @@
-"""Checking files, and storing them or a fill as a revision."""
+"""Checking files, and storing them as a revision."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from salmondb.schemas.keys import KEY, STAND_INS
 from salmondb.warehouse import file, hashes, history
 from salmondb.warehouse.queries import Connection, head, resolve
 from salmondb.warehouse.revisions import Change, commit
-from salmondb.workflows import filling, intake, reconstruction
+from salmondb.workflows import intake
 from salmondb.workflows.folders import write_file
 from salmondb.workflows.impact import Impact, impact
 
@@ -87,7 +86,7 @@ def load(
     with file.rehearsing(path) if dry_run else file.writing(path, create=True) as con:
         taken = intake.examine(request, con)
         before = resolve(con)
-        loaded = _store(con, "load", taken, dry_run, author, message)
+        loaded = store(con, "load", taken, dry_run, author, message)
         if expect is not None and loaded.digest != expect:
             raise SalmonError(
                 "This load would no longer do what its preview showed: the files, or the stored"
@@ -98,25 +97,7 @@ def load(
         return replace(loaded, impact=impact(con, before, resolve(con)) if with_impact else None)
 
 
-def fill(
-    path: Path,
-    area: str,
-    years: Sequence[int],
-    *,
-    dry_run: bool,
-    author: str | None,
-    message: str | None,
-) -> Loaded:
-    with file.reading(path):
-        pass  # refuses an absent file, where a rehearsal would start from an empty one
-    with file.rehearsing(path) if dry_run else file.writing(path) as con:
-        inputs = reconstruction.inputs_at(con, resolve(con))
-        taken = intake.examine_filled(filling.filled(inputs, area, years), con)
-        message = message or f"Fill {area} in {', '.join(map(str, years))}"
-        return _store(con, "fill", taken, dry_run, author, message)
-
-
-def _store(
+def store(
     con: Connection,
     action: str,
     taken: intake.Intake,
