@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 import polars as pl
 
 from salmondb.schemas.contracts import find_contract
-from salmondb.schemas.findings import Finding, SalmonError, UsageError
+from salmondb.schemas.findings import Finding, SalmonError, UsageError, with_distinct_ids
 from salmondb.schemas.keys import KEY, STAND_INS
 from salmondb.schemas.layouts.neac import FORM_OF
+from salmondb.schemas.manifest import MANIFEST, write_folder
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
 from salmondb.warehouse.export.formats import WRITERS
@@ -20,7 +21,6 @@ from salmondb.warehouse.export.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point, Ref
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at, contracts
-from salmondb.workflows.folders import MANIFEST, write_folder
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,7 +49,8 @@ def export(
 ) -> Exported:
     with file.reading_at(path, at) as (con, point):
         written, findings = files(con, point, name, format, years, options)
-    return Exported(write_folder(out, written), json.loads(written[MANIFEST]), findings)
+    manifest = json.loads(written[MANIFEST])
+    return Exported(write_folder(out, written), manifest, with_distinct_ids(findings))
 
 
 def arrays(

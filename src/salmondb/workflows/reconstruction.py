@@ -8,7 +8,7 @@ import polars as pl
 
 from salmondb.model.reconstruction import Input, Run, evaluate, shortcomings
 from salmondb.model.reconstruction.summary import Summary
-from salmondb.schemas.findings import Finding, SalmonError
+from salmondb.schemas.findings import Finding, SalmonError, with_distinct_ids
 from salmondb.schemas.keys import BASES, KEY, Key
 from salmondb.schemas.variables import INPUTS
 from salmondb.warehouse import file, runs
@@ -71,7 +71,7 @@ def store_new_run(
         return None
     settings = {"revision": point.revision, "seed": seed, "draws": draws}
     runs.store_run(con, _as_frame(run), author, software=software(), **settings)
-    return shortcomings(run)
+    return with_distinct_ids(shortcomings(run))
 
 
 def _as_frame(run: Run) -> pl.DataFrame:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from salmondb.schemas.findings import Finding, SalmonError
+from salmondb.schemas.findings import Finding, SalmonError, with_distinct_ids
 from salmondb.warehouse import archive, file, releases
 from salmondb.warehouse.queries import Ref, head, resolve, scalar
 from salmondb.warehouse.verify import alterations
@@ -57,7 +57,7 @@ def verify(path: Path) -> Verified:
             table: scalar(con, f"select count(*) from store.{table}")
             for table in ("submissions", "revisions", "runs", "releases")
         }
-        findings = alterations(con)
+        findings = with_distinct_ids(alterations(con))
     return Verified(not findings, **counts, findings=findings)
 
 
