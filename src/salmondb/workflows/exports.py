@@ -12,7 +12,7 @@ from salmondb.schemas.contracts import find_contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, with_distinct_ids
 from salmondb.schemas.keys import KEY, STAND_INS
 from salmondb.schemas.layouts.neac import FORM_OF
-from salmondb.schemas.manifest import MANIFEST, write_folder
+from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
 from salmondb.warehouse.export.formats import WRITERS
@@ -21,6 +21,7 @@ from salmondb.warehouse.export.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point, Ref
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at, contracts
+from salmondb.workflows.folders import write_folder
 
 if TYPE_CHECKING:
     import xarray as xr
