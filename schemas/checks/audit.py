@@ -11,22 +11,23 @@ from salmondb.schemas.checks.completeness import COMPLETENESS_RULES
 from salmondb.schemas.checks.cross_rules import CROSS_RULES, with_doubts
 from salmondb.schemas.checks.plausibility import assess
 from salmondb.schemas.checks.readiness import Readiness
-from salmondb.schemas.checks.rule import SuiteResult
+from salmondb.schemas.checks.rule import RunSql, SuiteResult
 from salmondb.schemas.findings import Check, Finding, Outcome, errors
 
 CHECK_NOT_RUN = Check("check-not-run", "error", "Every check for errors can be run.")
 
 
 def audit(
-    state: pl.DataFrame, catalogue: Catalogue, readiness: Sequence[Readiness]
+    state: pl.DataFrame, catalogue: Catalogue, readiness: Sequence[Readiness], sql: RunSql
 ) -> tuple[list[Finding], list[Outcome]]:
     """Every finding on the warehouse, and what came of each check.
 
-    `state` is as for `check_rules`, with every row incoming.
+    `state` is as for `check_rules`, with every row incoming. The view `observations` that `sql`
+    reads must hold the same rows.
     """
     doubts, had_data = assess(state, catalogue)
     state = with_doubts(state, doubts)
-    suite = _run_suite(state, catalogue)
+    suite = _run_suite(state, catalogue, sql)
     had_data |= suite.had_data
     crashes = dict(suite.crashes)
     findings = explain_rejected(state, suite.rejected, catalogue)
@@ -56,13 +57,13 @@ def audit(
     return not_run + findings, outcomes
 
 
-def _run_suite(state: pl.DataFrame, catalogue: Catalogue) -> SuiteResult:
+def _run_suite(state: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> SuiteResult:
     if state.is_empty():
         return SuiteResult()
     try:
         from salmondb.schemas.checks.suite import run_suite
 
-        return run_suite(state, catalogue)
+        return run_suite(state, catalogue, sql)
     except Exception as error:  # even a failed import: no error check may seem to have passed
         blocking = [check for check in declared.CHECKS if check.severity == "error"]
         return SuiteResult(crashes=dict.fromkeys(blocking, _described(error)))

@@ -94,7 +94,10 @@ def _out_of_range(cell: Row, catalogue: Catalogue) -> Finding:
 
 
 def _repeats(cells: pl.DataFrame, _: Catalogue) -> pl.DataFrame:
-    """Each repeat of a key beside its first number, or else its first mark in the same table."""
+    """Each repeat of a key, with the earlier cell that it must agree with.
+
+    That is the key's first number. A mark such as NA is compared only within its own table.
+    """
     cells = cells.filter(pl.struct(KEY).is_duplicated(), _VALUE.is_finite().fill_null(True))
     this = pl.struct("value", "scale", *PLACE)
     in_table = this.first().over(*KEY, "file", "sheet")

@@ -65,10 +65,10 @@ def _ends(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     kind = "provider", "variable"
     excused = spans.explode("excused").select(pl.struct(*kind, year="excused").implode())
     return spans.with_columns(
-        uncollected=pl.struct(*kind, year=_FIRST - 1).is_in(excused.to_series()),
+        not_collected_before=pl.struct(*kind, year=_FIRST - 1).is_in(excused.to_series()),
         usual_first=pl.lit(starts.quantile(0.5, "higher"), pl.Int32),
-        took_over=pl.struct("provider", year=_FIRST).is_in(years),
-        gave_way=pl.struct("provider", year=_LAST + 1).is_in(years),
+        replaces_another=pl.struct("provider", year=_FIRST).is_in(years),
+        was_replaced=pl.struct("provider", year=_LAST + 1).is_in(years),
     )
 
 
@@ -113,7 +113,7 @@ def _gaps(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
         yield _finding(declared.SERIES_GAP, group, "area", detail, year=years[0], **_shared(group))
 
 
-def _alike(cases: list[Row], end: str) -> Iterator[tuple[list[Row], bool]]:
+def _grouped_by_what_is_lacking(cases: list[Row], end: str) -> Iterator[tuple[list[Row], bool]]:
     """The series of providers that lack the same things, and whether they lack everything."""
     groups: dict[tuple, list[Row]] = defaultdict(list)
     for own in _grouped(cases, "provider", end):
@@ -124,7 +124,7 @@ def _alike(cases: list[Row], end: str) -> Iterator[tuple[list[Row], bool]]:
 
 
 def _late_starts(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
-    for group, whole in _alike(cases, "first"):
+    for group, whole in _grouped_by_what_is_lacking(cases, "first"):
         first = group[0]["first"]
         detail = (
             f"no {'data' if whole else _series(group)} before {first}, while most"
@@ -136,7 +136,7 @@ def _late_starts(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
 
 
 def _early_ends(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
-    for same, whole in _alike(cases, "last"):
+    for same, whole in _grouped_by_what_is_lacking(cases, "last"):
         last, newest = same[0]["last"], same[0]["newest"]
         providers = _grouped(same, "provider")
         for group in providers if len(providers) <= FEW_PROVIDERS else [same]:
@@ -158,11 +158,11 @@ def _early_ends(cases: list[Row], _: Catalogue) -> Iterator[Finding]:
 _STARTS_IN_TIME = (
     _FIRST.le(pl.col("usual_first"))
     | (~pl.col("common") & _FIRST.gt(pl.col("provider_first")))
-    | pl.col("took_over")
-    | pl.col("uncollected")
+    | pl.col("replaces_another")
+    | pl.col("not_collected_before")
 )
 _REACHES_THE_END = (
-    _LAST.eq(pl.col("newest")) | pl.col("gave_way") | pl.col("years").list.contains(_LAST + 1)
+    _LAST.eq(pl.col("newest")) | pl.col("was_replaced") | pl.col("years").list.contains(_LAST + 1)
 )
 
 

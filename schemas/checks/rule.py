@@ -11,6 +11,8 @@ from salmondb.schemas.findings import Check, Finding
 
 SLACK = 1e-9  # what arithmetic on floats may lose
 
+RunSql = Callable[[str], pl.DataFrame]  # runs a query on the warehouse
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -62,7 +64,7 @@ def in_range(catalogue: Catalogue) -> pl.Expr:
 
 
 def printed_step(value: pl.Expr, finest: int = 6) -> pl.Expr:
-    """The worth of a number's last decimal: 0.01 for 2.73, and 1 for any whole number."""
+    """The size of a number's last decimal place: 0.01 for 2.73, and 1 for any whole number."""
     exact = (
         pl.when((value - value.round(places)).abs() < SLACK).then(10.0**-places)
         for places in range(finest)

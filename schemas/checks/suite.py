@@ -6,13 +6,12 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-import duckdb
 import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.checks import allowed, declared
 from salmondb.schemas.checks.cross_rules import BELOW_ONE
-from salmondb.schemas.checks.rule import SLACK, SuiteResult
+from salmondb.schemas.checks.rule import SLACK, RunSql, SuiteResult
 from salmondb.schemas.checks.suite_query import suite_query
 from salmondb.schemas.findings import Check
 from salmondb.schemas.keys import BASES, KEY, MISSING_REASONS
@@ -187,22 +186,21 @@ def suite_json(catalogue: Catalogue) -> str:
     )
 
 
-def run_suite(observations: pl.DataFrame, catalogue: Catalogue) -> SuiteResult:
-    """Validate observations, which have one row for each key."""
+def run_suite(observations: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> SuiteResult:
+    """Run the suite's query with `sql`, and validate its result, which must hold `observations`."""
     asset = _context().data_sources.add_pandas("warehouse").add_dataframe_asset("observations")
     # Great Expectations is slow on long lists, so leave out the variables that have no rows.
     stored = set(observations["variable"].unique())
     variables = [v for v in catalogue.variables.values() if v.name in stored]
     suite = _suite(catalogue, variables or catalogue.variables.values())
-    with duckdb.connect() as con:
-        con.register("observations", observations.select(_COLUMNS).to_arrow())
-        table = con.sql(suite.meta["query"]).pl()
+    table = sql(suite.meta["query"])
     # SQL keeps no order, and the result must number the rows as `observations` does.
-    table = observations.select(KEY).join(table, KEY, nulls_equal=True, maintain_order="left")
+    ordered = observations.select(KEY).join(table, KEY, nulls_equal=True, maintain_order="left")
+    if not table.height == ordered.height == observations.height:
+        raise ValueError("the suite's query did not give one row for each observation")
     # Categories make the suite's many row conditions quick.
-    frame = table.to_pandas().astype(
-        dict.fromkeys(table.select(pl.col(pl.String)).columns, "category")
-    )
+    text = ordered.select(pl.col(pl.String)).columns
+    frame = ordered.to_pandas().astype(dict.fromkeys(text, "category"))
     batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
     validation = batch.validate(
         suite, result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False}

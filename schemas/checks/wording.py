@@ -19,7 +19,9 @@ def number(value: float) -> str:
 def shown(cell: Row, value: float | None = None) -> str:
     """A cell's value, or another in its place, in the unit of the cell's column."""
     scale = cell["scale"] or 1
-    return number((cell["value"] if value is None else value) * scale) + "%" * (scale == 100)
+    return number((cell["value"] if value is None else value) * scale) + (
+        "%" if scale == 100 else ""
+    )
 
 
 def name(cell: Row) -> str:

@@ -1,4 +1,4 @@
-"""From broken regularities to the one cell, and the one value, that best explains them."""
+"""Which cell to blame for a broken regularity, and which value would repair it."""
 
 import heapq
 import math
@@ -14,12 +14,12 @@ from salmondb.schemas.checks.plausibility.regularities import Regularity
 from salmondb.schemas.checks.plausibility.relations import Pair
 from salmondb.schemas.checks.plausibility.units import FACTORS
 
-# What a candidate value gains, where mending one exact regularity counts for one.
-MATTER_OF_DEGREE, CLOSENESS, ONE_SLIP, NEWLY_CHANGED = 0.5, 0.2, 0.4, 0.8
+# Weights in the score of a candidate value. Repairing one exact regularity scores 1.
+LOOSE_FIT_WEIGHT, CLOSENESS_WEIGHT, ONE_TYPO_BONUS, NEWLY_CHANGED_BONUS = 0.5, 0.2, 0.4, 0.8
 
 
 class Clue(NamedTuple):
-    """What one regularity says of one cell, if its other cells are right."""
+    """The values that one regularity allows for one cell, if its other cells are right."""
 
     regularity: Regularity
     at: Spot  # the pair and the year
@@ -44,7 +44,7 @@ class Clue(NamedTuple):
         return self.low <= value <= self.high
 
     def distance(self, value: float) -> float:
-        """From the usual value, on the log scale where there is one; the limits are about 1."""
+        """How far a value is from the usual one, in logs if possible. A limit is about 1 away."""
         points = [value, self.usual, self.low, self.high]
         if self.low > 0:
             points = [math.log(max(point, self.low / 1000)) for point in points]
@@ -62,7 +62,7 @@ class Verdict:
 def verdicts(panel: Panel, regularities: list[Regularity]) -> list[Verdict]:
     """Take the best explanation, set aside what it explains, and repeat."""
     clues = _clues(panel, regularities)
-    first = [_weigh(panel, spot, found) for spot, found in clues.items()]
+    first = [_best_value(panel, spot, found) for spot, found in clues.items()]
     queue = [(-verdict.score, verdict.spot, verdict) for verdict in first if verdict]
     heapq.heapify(queue)
     explained: set[tuple[int, Spot]] = set()
@@ -73,14 +73,14 @@ def verdicts(panel: Panel, regularities: list[Regularity]) -> list[Verdict]:
         if len(left) == len(clues[spot]):
             result.append(verdict)
             explained.update(clue.name for clue in left if clue.broken)
-        elif again := _weigh(panel, spot, left):
+        elif again := _best_value(panel, spot, left):
             heapq.heappush(queue, (-again.score, spot, again))
         clues[spot] = left
     return result
 
 
 def _clues(panel: Panel, regularities: list[Regularity]) -> dict[Spot, list[Clue]]:
-    """All that is known of each cell of a broken regularity that has an incoming cell."""
+    """The clues on each cell of the broken regularities that involve an incoming cell."""
     suspect = np.zeros(panel.value.shape, bool)
     for regularity in regularities:
         for at, year in zip(*np.nonzero(regularity.broken), strict=True):
@@ -97,12 +97,14 @@ def _clues(panel: Panel, regularities: list[Regularity]) -> dict[Spot, list[Clue
             if has_suspect[row]
             for year in np.flatnonzero(suspect[row] & regularity.tested[at]).tolist()
         ]
-        for (*_, row, _), clue in zip(places, _solve(panel, regularity, places), strict=True):
+        for (*_, row, _), clue in zip(
+            places, _allowed_values(panel, regularity, places), strict=True
+        ):
             clues[row, clue.at[1]].append(clue)
     return clues
 
 
-def _solve(panel: Panel, found: Regularity, places: list[tuple]) -> Iterator[Clue]:
+def _allowed_values(panel: Panel, found: Regularity, places: list[tuple]) -> Iterator[Clue]:
     """The values of each cell that would keep a regularity."""
     if not places:
         return
@@ -120,7 +122,7 @@ def _solve(panel: Panel, found: Regularity, places: list[tuple]) -> Iterator[Clu
         yield Clue(found, (pair, year), *facts)
 
 
-def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
+def _best_value(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     """The best value for a cell, unless it would break as much as it mends."""
     broken = [clue for clue in clues if clue.broken]
     if not broken:
@@ -133,7 +135,7 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     loose = [clue for clue in clues if not clue.regularity.exact and clue.high > clue.low]
     mendable = [clue for clue in exact if clue.broken]
 
-    # The implied values first, so that they win a tie.
+    # The values that the regularities imply come first, so that they win a tie.
     implied = [clue.usual for clue in mendable] + [
         float(f"{clue.usual:.3g}") for clue in loose if clue.broken
     ]
@@ -141,16 +143,18 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     candidates = {round(round(v / step) * step, 9): 0.0 for v in implied if math.isfinite(v)}
     if narrow := [clue for clue in mendable if clue.high - clue.low < 30 * step]:
         start, end = min(clue.low for clue in narrow), max(clue.high for clue in narrow)
-        candidates |= {round(v, 9): ONE_SLIP for v in slips(value, step) if start <= v <= end}
+        candidates |= {
+            round(v, 9): ONE_TYPO_BONUS for v in typo_corrections(value, step) if start <= v <= end
+        }
     if not variable.unit.startswith("log"):
         for factor in FACTORS:
             printable = math.isclose(value * factor / step, round(value * factor / step))
             if printable and _is_unit_slip(value, factor, mendable, loose):
-                candidates[round(value * factor, 9)] = ONE_SLIP
+                candidates[round(value * factor, 9)] = ONE_TYPO_BONUS
 
     def support(candidate: float) -> float:
         kept = sum(clue.allows(candidate) for clue in exact)
-        return kept + MATTER_OF_DEGREE * sum(clue.allows(candidate) for clue in loose)
+        return kept + LOOSE_FIT_WEIGHT * sum(clue.allows(candidate) for clue in loose)
 
     def closeness(candidate: float) -> float:
         near = sum(math.log1p((4 * clue.distance(candidate)) ** 2) for clue in loose)
@@ -166,9 +170,11 @@ def _weigh(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
         return None
     best = max(scores, key=scores.__getitem__)
     mended = [clue for clue in broken if clue.allows(best)]
-    if support(best) <= support(value) and not any(_undeniable(c, value) for c in mended):
+    if support(best) <= support(value) and not any(_always_warn(c, value) for c in mended):
         return None
-    score = scores[best] - support(value) - closeness(value) + NEWLY_CHANGED * panel.changed[spot]
+    score = (
+        scores[best] - support(value) - closeness(value) + NEWLY_CHANGED_BONUS * panel.changed[spot]
+    )
     suggests = any(math.isfinite(clue.usual) for clue in mended)
     return Verdict(spot, best if suggests else None, mended, score)
 
@@ -181,14 +187,14 @@ def _is_unit_slip(value: float, factor: float, exact: list[Clue], loose: list[Cl
     return any(c.broken and c.usual / near < value * factor < c.usual * near for c in loose)
 
 
-def _undeniable(clue: Clue, value: float) -> bool:
-    """Worth a warning even where other regularities vouch for the cell."""
+def _always_warn(clue: Clue, value: float) -> bool:
+    """Warn even if the cell passes the other pattern checks."""
     kind = clue.regularity.kind
     return kind in ("order", "total") or (kind == "level" and clue.distance(value) > 1.8)
 
 
-def slips(value: float, step: float) -> Iterator[float]:
-    """What was meant, if one digit was changed, added, lost or swapped with the next."""
+def typo_corrections(value: float, step: float) -> Iterator[float]:
+    """The numbers that may have been meant, if one digit was changed, added, lost or swapped with the next."""
     digits = str(round(abs(value) / step))
     for at in range(len(digits) + 1):
         head, tail = digits[:at], digits[at:]

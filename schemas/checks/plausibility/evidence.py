@@ -17,8 +17,8 @@ from salmondb.schemas.findings import Check
 
 MANY_CELLS, MANY_YEARS = 4, 8  # so many doubts in one row, or in one series, may be one fault
 REMEDY = "Check it against its source. If it is right, the steward can accept it."
-# What a real good or bad year would break, in several columns at once.
-_OF_THE_YEAR = ("level", "usual ratio", "constant", "equal")
+# A real good or bad year breaks these regularities too, in several columns at once.
+_BROKEN_BY_AN_UNUSUAL_YEAR = ("level", "usual ratio", "constant", "equal")
 
 
 class Description(NamedTuple):
@@ -31,15 +31,15 @@ def single_cells(review: Review) -> None:
     panel = review.panel
     regularities = learn(panel)
     for regularity in regularities:
-        review.judges(CHECKS[regularity.kind], regularity.tested)
-    review.judges(declared.ODD_ROW, declared.OUTLIER in review.evaluated)
+        review.record_evaluated(CHECKS[regularity.kind], regularity.tested)
+    review.record_evaluated(declared.ODD_ROW, declared.OUTLIER in review.evaluated)
     found = sorted(verdicts(panel, regularities), key=lambda verdict: panel.index[verdict.spot])
     for verdict in found:
         if not panel.incoming[verdict.spot]:
             _warn_of_stored(review, verdict)
     incoming = [verdict for verdict in found if panel.incoming[verdict.spot]]
     singles = _odd_series(review, _odd_rows(review, incoming))
-    for group in grouped(singles, lambda verdict: _event(panel, verdict)):
+    for group in grouped(singles, lambda verdict: _common_cause(panel, verdict)):
         verdict = max(group, key=lambda verdict: panel.changed[verdict.spot])
         check, message, detail = _describe(panel, verdict)
         others = [other.spot for other in group if other is not verdict]
@@ -50,10 +50,10 @@ def single_cells(review: Review) -> None:
         panel.value[verdict.spot] = np.nan
 
 
-def _event(panel: Panel, verdict: Verdict) -> tuple:
-    """What doubts share when they are one rise or fall of the same fish or rate."""
+def _common_cause(panel: Panel, verdict: Verdict) -> tuple:
+    """A key that groups the doubts caused by one rise or fall of the same fish or rate."""
     if verdict.expected is None or any(
-        c.regularity.kind not in _OF_THE_YEAR for c in verdict.clues
+        c.regularity.kind not in _BROKEN_BY_AN_UNUSUAL_YEAR for c in verdict.clues
     ):
         return verdict.spot
     row, column = verdict.spot
@@ -84,15 +84,17 @@ def _odd_rows(review: Review, found: list[Verdict]) -> list[Verdict]:
 def _odd_series(review: Review, found: list[Verdict]) -> list[Verdict]:
     """Warn once of a relation that fails in many years, and return the other verdicts."""
     panel, rest = review.panel, []
-    for group in grouped(found, lambda v: (id(_clearest(v)[0].regularity), _clearest(v)[0].at[0])):
-        clue = _clearest(group[0])[0]
+    for group in grouped(
+        found, lambda v: (id(_clearest_first(v)[0].regularity), _clearest_first(v)[0].at[0])
+    ):
+        clue = _clearest_first(group[0])[0]
         most = len(group) >= max(MANY_YEARS, 0.5 * clue.regularity.tested[clue.at[0]].sum())
         if not most:
-            # Years where nothing else is amiss, such as stocked ones, are one matter.
-            habit = [v for v in group if {c.regularity.kind for c in v.clues} == {"order"}]
-            habit = habit if len(habit) >= MANY_CELLS else []
-            rest += [verdict for verdict in group if not any(verdict is v for v in habit)]
-            group = habit
+            # Years that only break the order, as stocked years do, share one warning.
+            order_only = [v for v in group if {c.regularity.kind for c in v.clues} == {"order"}]
+            order_only = order_only if len(order_only) >= MANY_CELLS else []
+            rest += [verdict for verdict in group if not any(verdict is v for v in order_only)]
+            group = order_only
         if not group:
             continue
         last = max(group, key=lambda verdict: (panel.changed[verdict.spot], verdict.spot[1]))
@@ -107,28 +109,28 @@ def _odd_series(review: Review, found: list[Verdict]) -> list[Verdict]:
 
 
 def _warn_of_stored(review: Review, verdict: Verdict) -> None:
-    """A stored cell comes into doubt only through new values: say so beside one of those."""
+    """When new values put a stored one in doubt, place the warning on one of the new cells."""
     panel, (_, column) = review.panel, verdict.spot
-    witnesses = [
+    new_cells = [
         [(row, column) for row in clue.rows if panel.changed[row, column]] for clue in verdict.clues
     ]
-    if all(witnesses):
-        cell, stored = panel.cell(witnesses[0][0]), panel.cell(verdict.spot)
+    if all(new_cells):
+        cell, stored = panel.cell(new_cells[0][0]), panel.cell(verdict.spot)
         check, message, _ = _describe(panel, verdict, seen_from=cell)
         place = f" ({address(stored, cell)})" if stored["cell"] else ""
         message = (
             f"{subject(cell)} is {shown(cell)}, which puts a stored value{place} in doubt."
             f" {message} Check both against their sources."
         )
-        review.warn(check, witnesses[0][0], message)
+        review.warn(check, new_cells[0][0], message)
 
 
-def _clearest(verdict: Verdict) -> list[Clue]:
+def _clearest_first(verdict: Verdict) -> list[Clue]:
     return sorted(verdict.clues, key=lambda clue: list(CHECKS).index(clue.regularity.kind))
 
 
 def _describe(panel: Panel, verdict: Verdict, seen_from: Row | None = None) -> Description:
-    cell, clues, expected = panel.cell(verdict.spot), _clearest(verdict), verdict.expected
+    cell, clues, expected = panel.cell(verdict.spot), _clearest_first(verdict), verdict.expected
     check = CHECKS[clues[0].regularity.kind]
     fit = ""
     if expected is not None:

@@ -11,18 +11,18 @@ from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.wording import Row, shown, subject
 from salmondb.schemas.names import fold
 
-REVISION = 0.1  # the newest year is provisional, and arrays are estimated afresh each year
+ALLOWED_REVISION = 0.1  # for the newest year, which is provisional, and for model arrays
 FEW_YEARS, FEW_SERIES = 3, 8  # more changes than these are one revision, and get one warning
 
 
 def _is_copy(cell: Row) -> bool:
-    """The catches at sea and in Labrador stand in several tables, under different headings."""
+    """The catches at sea and in Labrador appear in several tables, under different headings."""
     at_sea = AREAS[cell["area"]].kind == "fishery" or cell["variable"] == "subsistence_catch"
     now, before = (fold(cell[part] or "") for part in ("column", "previous_column"))
     return at_sea and cell["file"] != cell["previous_file"] and not now.startswith(before)
 
 
-def _rounded_again(panel: Panel) -> np.ndarray:
+def _differs_only_by_rounding(panel: Panel) -> np.ndarray:
     """Where one of the two values is the other with fewer decimals."""
     new, old = panel.value * panel.scale, panel.stored * panel.scale
     result = np.zeros(new.shape, bool)
@@ -39,12 +39,12 @@ def rewritten(review: Review) -> None:
     changed = panel.rewritten & np.isfinite(panel.value)
     if not changed.any():
         return
-    changed &= ~_rounded_again(panel)
+    changed &= ~_differs_only_by_rounding(panel)
     gap = panel.value - panel.stored
     size = np.abs(np.where(panel.is_log, np.expm1(gap), gap / panel.stored))
     known = np.isfinite(panel.stored)
     newest = known[:, ::-1].cumsum(axis=1)[:, ::-1] == 1
-    matters = changed & ((size > REVISION) | panel.is_input & ~newest)
+    matters = changed & ((size > ALLOWED_REVISION) | panel.is_input & ~newest)
 
     revisions: list[list[Spot]] = []
     for row in np.flatnonzero((matters | changed & panel.is_input).any(axis=1)).tolist():

@@ -1,4 +1,4 @@
-"""The series that bear on a submission, as matrices of series by years."""
+"""The submitted series and those related to them, as matrices of series by years."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -16,10 +16,10 @@ from salmondb.schemas.names import year_spans
 from salmondb.schemas.variables import EARLIEST_YEAR, INPUTS, LATEST_YEAR, Variable
 
 Spot = tuple[int, int]  # a row and a column of the panel
-ONE, ZERO = -1, -2  # two constant rows follow the series
+ONE, ZERO = -1, -2  # the last two rows of each matrix, whose values are always 1 and 0
 
 # Areas whose series are compared. Labrador's catch is a part of the sea fisheries' total.
-_FAMILY = {code: country_of(reporter_of(code)) for code in AREAS} | {
+_COMPARISON_GROUP = {code: country_of(reporter_of(code)) for code in AREAS} | {
     code: "LB" for code in AREAS if reporter_of(code) == "NFLB"
 }
 
@@ -34,7 +34,7 @@ class Series(NamedTuple):
 
 def related(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     """The numbers that an incoming one may be compared with."""
-    family = pl.col("area").replace_strict(_FAMILY, default=None)
+    family = pl.col("area").replace_strict(_COMPARISON_GROUP, default=None)
     is_input = pl.col("variable").is_in(list(INPUTS))
     return state.filter(
         pl.col("value").is_finite(),
@@ -101,21 +101,22 @@ class Panel:
         self.rounding = matrix(facts["step"] / 2, 0.0)
         self.incoming = matrix(facts["incoming"], False)
         self.changed = matrix(facts["changed"], False)  # new, or unlike what was stored
-        self.rewritten = self.changed & matrix(facts["replaces"], False)  # one report for another
+        # A reported value that replaces a different reported or corrected one.
+        self.rewritten = self.changed & matrix(facts["replaces"], False)
         self.rewritten &= np.isfinite(self.stored)
         self.measured = matrix(facts["measured"], True)  # neither imputed nor assumed
 
-        self.is_input = self.each(lambda v: v.name in INPUTS)
-        self.is_log = self.each(lambda v: v.unit.startswith("log") and v.minimum != 0)
-        self.is_sd = self.each(lambda v: v.unit.startswith("log")) & ~self.is_log
-        # An impossible value is an error already, and is evidence of nothing.
+        self.is_input = self.per_variable(lambda v: v.name in INPUTS)
+        self.is_log = self.per_variable(lambda v: v.unit.startswith("log") and v.minimum != 0)
+        self.is_sd = self.per_variable(lambda v: v.unit.startswith("log")) & ~self.is_log
+        # An impossible value already has an error, so leave it out of all comparisons.
         self.value[
-            self.each(lambda v: v.positive) & (self.value <= 0)
-            | (self.value < self.each(lambda v: v.minimum, float))
-            | (self.value > self.each(lambda v: v.maximum, float) + SLACK)
+            self.per_variable(lambda v: v.positive) & (self.value <= 0)
+            | (self.value < self.per_variable(lambda v: v.minimum, float))
+            | (self.value > self.per_variable(lambda v: v.maximum, float) + SLACK)
         ] = np.nan
 
-    def each(self, fact: Callable[[Variable], object], kind: type = bool) -> np.ndarray:
+    def per_variable(self, fact: Callable[[Variable], object], kind: type = bool) -> np.ndarray:
         """A column of one fact about each row's variable."""
         return np.array([*map(fact, self.variables), None, None], kind)[:, None]
 

@@ -13,9 +13,9 @@ from salmondb.schemas.checks.plausibility import relations
 from salmondb.schemas.checks.plausibility.panel import ONE, Panel
 from salmondb.schemas.checks.plausibility.relations import Pair, Pairs
 from salmondb.schemas.checks.plausibility.robust import (
-    Around,
     Consensus,
     Level,
+    NearbyYears,
     logs,
     quantile,
     spread,
@@ -43,9 +43,10 @@ FEWEST_YEARS = 6  # from which a series' level and spread are judged
 LEVEL_SDS, LEVEL_FACTOR = 3.5, 1.6  # an outlier is beyond both
 ARRAY_SDS, ARRAY_FACTOR = 6, 4  # for all but inputs, of which we know less
 RATIO_SDS, RATIO_FACTOR = 8, 1.02
-# A steady ratio is known to this share in so many of ten years, and fits in so many.
+# Three ways for a ratio to count as steady over ten years. Each gives the most that rounding may
+# blur it, how many years must be that precise, and how many years must agree on it.
 _STEADY = ((0.002, 4, 4), (0.01, 6, 6), (0.02, 5, 9))
-NEAR_MISS = 12  # in roundings
+MOST_ROUNDINGS_OF_A_NEAR_MISS = 12  # in roundings
 _MODEL_ARRAYS = {array.name for array in LCM_2024.arrays}
 
 
@@ -58,7 +59,7 @@ class Regularity:
     low: np.ndarray
     high: np.ndarray
     usual: np.ndarray
-    exact: bool = True  # only rounding may move the ratio; else it is a matter of degree
+    exact: bool = True  # only rounding may move the ratio; if false, it varies naturally
     roundings: np.ndarray | float = 1  # how many times each number may have been rounded
 
     @cached_property
@@ -88,8 +89,10 @@ def learn(panel: Panel) -> list[Regularity]:
     ratios = Pairs(panel, relations.ratios(panel))
     return [
         _order(panel),
-        _same("total", Pairs(panel, relations.totals(panel))),
-        _where_usual(_same("total", Pairs(panel, relations.totals(panel, occasional=True)))),
+        _sides_equal("total", Pairs(panel, relations.totals(panel))),
+        _only_where_usually_kept(
+            _sides_equal("total", Pairs(panel, relations.totals(panel, occasional=True)))
+        ),
         _equal_removals(panel),
         _equal_rates(panel, ratios),
         _constant(panel),
@@ -105,27 +108,29 @@ def _order(panel: Panel) -> Regularity:
     return Regularity("order", sides, -np.inf * one, one, np.nan * one)
 
 
-def _same(kind: Kind, sides: Pairs, roundings: float = 1) -> Regularity:
+def _sides_equal(kind: Kind, sides: Pairs, roundings: float = 1) -> Regularity:
     one = np.ones(sides.top.shape)
     return Regularity(kind, sides, one, one, one, roundings=roundings)
 
 
-def _allowing_habit(found: Regularity) -> Regularity:
-    """Near misses in two of the years around show how roughly the provider works."""
+def _widened_for_near_misses(found: Regularity) -> Regularity:
+    """Widen the tolerance where two nearby years miss narrowly: the provider rounds roughly."""
     sides = found.sides
     rounding = sides.top_rounding + found.usual * sides.bottom_rounding
     miss = np.where(found.broken, -np.minimum(*found.margins(...)) / rounding + found.roundings, 0)
-    miss[miss > NEAR_MISS] = 0
+    miss[miss > MOST_ROUNDINGS_OF_A_NEAR_MISS] = 0
     rough = (miss > 0).sum(axis=1) > 2
-    near = Around(found.tested[rough]).nearest(miss[rough], 12)
+    near = NearbyYears(found.tested[rough]).nearest(miss[rough], 12)
     roundings = np.full(miss.shape, found.roundings, float)
     roundings[rough] = np.maximum(roundings[rough], 2 * np.sort(np.nan_to_num(near))[..., -2])
     return replace(found, roundings=roundings)
 
 
-def _where_usual(found: Regularity, telling: np.ndarray | bool = True) -> Regularity:
-    """In the years whose neighbours keep to it."""
-    around, holds = Around(found.sides.valid & telling), ~found.broken
+def _only_where_usually_kept(
+    found: Regularity, informative: np.ndarray | bool = True
+) -> Regularity:
+    """Apply a regularity only in the years whose neighbours mostly satisfy it."""
+    around, holds = NearbyYears(found.sides.valid & informative), ~found.broken
     adjacent = (around.sides(holds.astype(float), 1) != 0).all(axis=-1)
     nearby = adjacent & around.usually(holds, 6, share=0.8, least=4)
     return found.only(nearby | around.usually(holds, 12, share=0.8, least=8))
@@ -133,17 +138,19 @@ def _where_usual(found: Regularity, telling: np.ndarray | bool = True) -> Regula
 
 def _equal_removals(panel: Panel) -> Regularity:
     pairs = relations.removals(panel)
-    found = _same("removals", Pairs(panel, pairs))
+    found = _sides_equal("removals", Pairs(panel, pairs))
     returns = panel.value[[pair.bottom[0] for pair in pairs]]
     spawners = panel.value[[pair.top[1] for pair in pairs]]
-    # A few fish look equal at both bounds even where they are a share of each.
-    in_most_years = _where_usual(found, telling=returns - spawners > 5)
+    # Removals of five fish or fewer can be equal at both bounds by rounding alone.
+    in_most_years = _only_where_usually_kept(found, informative=returns - spawners > 5)
     in_all_years = (found.broken.sum(axis=1) <= 1) & (found.tested.sum(axis=1) > FEWEST_YEARS)
     # Where more were removed than the minimum returned, the minimum spawners stop at zero.
     floored = (panel.value[[pair.bottom[1] for pair in pairs]] == 0) & (
         found.sides.top < found.sides.bottom
     )
-    return _allowing_habit(found.only((in_most_years.tested | in_all_years[:, None]) & ~floored))
+    return _widened_for_near_misses(
+        found.only((in_most_years.tested | in_all_years[:, None]) & ~floored)
+    )
 
 
 def _equal_rates(panel: Panel, ratios: Pairs) -> Regularity:
@@ -153,18 +160,18 @@ def _equal_rates(panel: Panel, ratios: Pairs) -> Regularity:
         for pair in ratios.pairs
         if pair.neighbours and panel.variables[pair.top[0]].unit == "proportion"
     ]
-    return _where_usual(_same("equal", Pairs(panel, pairs), roundings=0))
+    return _only_where_usually_kept(_sides_equal("equal", Pairs(panel, pairs), roundings=0))
 
 
-def _alone(panel: Panel, rows: list[int]) -> Pairs:
+def _single_series(panel: Panel, rows: list[int]) -> Pairs:
     return Pairs(panel, [Pair((row,), (ONE,)) for row in rows], stand_ins=True)
 
 
 def _constant(panel: Panel) -> Regularity:
     repeats = (panel.value[:, 1:] == panel.value[:, :-1]).sum(axis=1) >= 2
     rows = [r for r, s in enumerate(panel.series) if repeats[r] and s.variable not in _MODEL_ARRAYS]
-    sides = _alone(panel, rows)
-    around = Around(sides.valid)
+    sides = _single_series(panel, rows)
+    around = NearbyYears(sides.valid)
     adjacent = around.sides(sides.top, 1)
     before, after = adjacent[..., 0], adjacent[..., 1]
     usual = np.where(np.isnan(before), after, before)
@@ -191,7 +198,7 @@ def _steady_ratios(sides: Pairs) -> Iterator[Regularity]:
 
 
 def _over_years(sides: Pairs, low: np.ndarray, high: np.ndarray) -> Regularity:
-    around = Around(np.isfinite(low))
+    around = NearbyYears(np.isfinite(low))
     near_low, near_high = around.nearest(low, 10), around.nearest(high, 10)
     shared = Consensus.of(near_low, near_high)
     blur = np.where(shared.agree, near_high / near_low - 1, np.inf)
@@ -230,7 +237,7 @@ def _across_columns(sides: Pairs, low: np.ndarray, high: np.ndarray) -> Iterator
         exists = (agreeing >= 2) & (agreeing >= 0.6 * sharp.sum(axis=-1))
         exists &= shared.agree.sum(axis=-1) >= 3
         follows = (low <= shared.high) & (high >= shared.low)
-        usually = Around(exists & np.isfinite(low)).usually(follows, 10, share=0.9, least=4)
+        usually = NearbyYears(exists & np.isfinite(low)).usually(follows, 10, share=0.9, least=4)
         yield _ratio("columns", sides, shared, exists & usually)
 
 
@@ -241,18 +248,19 @@ def _ratio(kind: Kind, sides: Pairs, shared: Consensus, where: np.ndarray) -> Re
     low[derived & ((1 - shared.high) * sides.bottom < 50 * sides.bottom_rounding)] = np.nan
     # Each side may be a sum of rounded numbers, or worked out from one.
     usual = (low + shared.high) / 2
-    return _allowing_habit(Regularity(kind, sides, low, shared.high, usual, roundings=3))
+    return _widened_for_near_misses(Regularity(kind, sides, low, shared.high, usual, roundings=3))
 
 
 def _usual_ratio(sides: Pairs) -> Regularity:
     """Ratios that vary, but by far less than either series."""
     ratio = logs(sides.top) - logs(sides.bottom)
-    around = Around(np.isfinite(ratio))
+    around = NearbyYears(np.isfinite(ratio))
     level = Level.of(ratio, around)
     near = around.nearest(ratio, 12)
     local = quantile(np.abs(near - quantile(near)[..., None]), 0.75) / 1.15
     overall = spread(ratio, around)
-    # A ratio may be tight in one era and loose in another. One that is loose is near normal.
+    # A ratio may vary more in one era than another. A widely varying one has lighter tails, so
+    # it gets fewer SDs.
     reach = np.minimum(RATIO_SDS * np.fmax(local, overall / 2), 4.5 * np.fmax(local, overall) + 0.1)
     counted = np.sqrt(sides.top_rounding / sides.top + sides.bottom_rounding / sides.bottom)
     neighbours = np.array([pair.neighbours for pair in sides.pairs], bool)[:, None]
@@ -267,7 +275,7 @@ def _usual_ratio(sides: Pairs) -> Regularity:
 def _level(panel: Panel) -> Regularity:
     """Each series against itself: on the log scale, unless it is a log or may be negative."""
     rows = np.flatnonzero(np.isfinite(panel.value[:-2]).sum(axis=1) >= FEWEST_YEARS).tolist()
-    sides, variables = _alone(panel, rows), [panel.variables[row] for row in rows]
+    sides, variables = _single_series(panel, rows), [panel.variables[row] for row in rows]
     is_log, is_input, signed = (
         np.array(flags, bool)[:, None]
         for flags in (
@@ -279,7 +287,7 @@ def _level(panel: Panel) -> Regularity:
     linear = is_log | signed & (sides.top <= 0).any(axis=1, keepdims=True)
     values = np.where(linear, sides.top, logs(sides.top))
     values[is_log & (values == 0)] = np.nan  # the models' log of no fish
-    around = Around(np.isfinite(values))
+    around = NearbyYears(np.isfinite(values))
     level = Level.of(values, around)
 
     least = np.log(np.where(is_input, LEVEL_FACTOR, ARRAY_FACTOR)) * (is_log | ~linear)
@@ -289,9 +297,9 @@ def _level(panel: Panel) -> Regularity:
         np.where(linear, x, np.exp(x)) for x in (*level.limits(reach), level.centre)
     )
     # Next to a year without fish, a fishery is opening or closing, and any small number fits.
-    adjacent = Around(sides.valid).sides(sides.top, 2)
+    adjacent = NearbyYears(sides.valid).sides(sides.top, 2)
     low = np.where(~linear & (adjacent[..., 1:3] == 0).any(axis=-1), 0, low)
-    # A zero is judged only between years that all have plenty.
+    # A zero is judged only if the years around it are all well above zero.
     lone_zero = (sides.top == 0) & ~linear & (low > 10 * sides.top_rounding)
     lone_zero &= (adjacent > 0).all(axis=-1)
     judged = (around.valid | lone_zero) & (around.count >= FEWEST_YEARS) & (reach > 0)

@@ -35,8 +35,8 @@ class Pair:
     top: tuple[int, ...]
     bottom: tuple[int, ...]
     groups: tuple[tuple, ...] = ()  # pairs in one group may share a ratio in each year
-    neighbours: bool = False  # two areas or ages, rather than two views of the same fish
-    removals: bool = False  # the top is what fishing leaves of the bottom
+    neighbours: bool = False  # two areas or ages, rather than two figures for the same fish
+    removals: bool = False  # the top is spawners, and the bottom is their returns
 
 
 class Pairs:
@@ -61,7 +61,7 @@ def _inputs(panel: Panel) -> Iterator[tuple[int, Series]]:
 
 
 def stock_of(series: Series) -> Series:
-    """What the bounds, returns and spawners of the same fish have in common."""
+    """One key for the bounds, returns and spawners of the same fish."""
     variable = "returns" if series.variable == "spawners" else series.variable
     age = "large" if series.age == "2SW" else series.age
     return series._replace(variable=variable, age=age, bound=None)

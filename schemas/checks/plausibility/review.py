@@ -20,7 +20,8 @@ class Review:
     findings: list[Finding] = field(default_factory=list)
     evaluated: set[Check] = field(default_factory=set)  # the checks that had data to judge
 
-    def judges(self, check: Check, cases: np.ndarray | bool) -> None:
+    def record_evaluated(self, check: Check, cases: np.ndarray | bool) -> None:
+        """Note that the check had data, if any of `cases` is true."""
         if np.any(cases):
             self.evaluated.add(check)
 

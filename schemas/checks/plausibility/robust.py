@@ -7,7 +7,7 @@ import numpy as np
 from salmondb.schemas.checks.rule import SLACK
 
 
-class Around:
+class NearbyYears:
     """The years with a value on either side of each year."""
 
     def __init__(self, valid: np.ndarray) -> None:
@@ -27,16 +27,16 @@ class Around:
         return packed[np.arange(len(values))[:, None, None], position]
 
     def sides(self, values: np.ndarray, each: int) -> np.ndarray:
-        """So many values before each year, then so many after."""
+        """For each year, the `each` values before it, then the `each` values after it."""
         return self._take(values, self.before[..., None] + np.arange(-each, each))
 
     def nearest(self, values: np.ndarray, count: int) -> np.ndarray:
-        """So many values around each year; near an end, more come from the other side."""
+        """The `count` values around each year; near an end, more come from the other side."""
         start = np.minimum(self.before - count // 2, self.before + self.after - count).clip(0)
         return self._take(values, start[..., None] + np.arange(count))
 
     def usually(self, holds: np.ndarray, count: int, share: float, least: int) -> np.ndarray:
-        """Whether something holds in this share of the nearest years, and in at least so many."""
+        """Whether something holds in `share` of the nearest years, and in `least` or more."""
         near = self.nearest(holds.astype(float), count)
         times = (near == 1).sum(axis=-1)
         return (times >= least) & (times >= share * np.isfinite(near).sum(axis=-1))
@@ -76,7 +76,7 @@ class Consensus(NamedTuple):
 
 
 class Level(NamedTuple):
-    """Where the years on either side put each year. At a step, either side's level will do."""
+    """The medians of the years before and after each year. A value may fit either."""
 
     low: np.ndarray
     high: np.ndarray
@@ -85,7 +85,7 @@ class Level(NamedTuple):
     at_end: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray, around: Around) -> "Level":
+    def of(cls, values: np.ndarray, around: NearbyYears) -> "Level":
         near = around.sides(values, 3)
         before, after = quantile(near[..., :3]), quantile(near[..., 3:])
         adjacent = near[..., 2], near[..., 3]
@@ -102,7 +102,7 @@ class Level(NamedTuple):
         return (self.low + self.high) / 2
 
     def limits(self, reach: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """So far beyond both levels, and half as far beyond the adjacent years."""
+        """Limits that are `reach` beyond both levels, and half of it beyond the adjacent years."""
         reach = np.where(self.at_end, 1.25, 1) * reach  # one side is weaker evidence than two
         return (
             np.minimum(self.low - reach, self.lowest - reach / 2),
@@ -110,12 +110,12 @@ class Level(NamedTuple):
         )
 
 
-def across(values: np.ndarray, at: int) -> tuple[float, float]:
+def levels_before_and_after(values: np.ndarray, at: int) -> tuple[float, float]:
     """The levels of a series without gaps just before a position, and from it on."""
     return float(np.median(values[max(at - 3, 0) : at])), float(np.median(values[at : at + 3]))
 
 
-def spread(values: np.ndarray, around: Around) -> np.ndarray:
+def spread(values: np.ndarray, around: NearbyYears) -> np.ndarray:
     """Each series' SD about its level, from its yearly changes, which a step barely affects."""
     changes = np.abs(values - around.sides(values, 1)[..., 0])
     middle = quantile(changes) / 0.954  # the median and the 80% point of |N(0, 2)|

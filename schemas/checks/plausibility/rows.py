@@ -9,8 +9,8 @@ from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import quantile, same
 from salmondb.schemas.checks.wording import shown, subject
 
-CHANCE = 1e-4  # a repeat that is less likely than this is taken for a copy
-HABIT = 2  # columns that repeat together more often than this are given so on purpose
+COPY_PROBABILITY = 1e-4  # a repeat that is less likely than this is taken for a copy
+MOST_JOINT_REPEATS = 2  # columns that repeat together more often than this are given so on purpose
 _BOUNDS = {"min": "minimum", "max": "maximum"}
 
 
@@ -20,14 +20,14 @@ def open_ranges(review: Review) -> None:
     for row, series in enumerate(panel.series):
         if series.bound not in _BOUNDS:
             continue
-        review.judges(declared.OPEN_RANGE, True)
+        review.record_evaluated(declared.OPEN_RANGE, True)
         (lacking,) = set(_BOUNDS) - {series.bound}
         other = panel.find(series, bound=lacking)
         alone = panel.incoming[row] & (other is None or ~given[other])
         if alone.any():
             columns = np.flatnonzero(alone)
             cell = panel.cell((row, columns[0]))
-            others = f" The same holds for {panel.span(columns)}." * (len(columns) > 1)
+            others = f" The same holds for {panel.span(columns)}." if len(columns) > 1 else ""
             message = (
                 f"{subject(cell)} is {shown(cell)}, but its range has no {_BOUNDS[lacking]}."
                 f"{others} Give both bounds, or neither."
@@ -41,15 +41,15 @@ def copied_rows(review: Review) -> None:
     compared = np.isfinite(panel.value + before) & (panel.value != 0) & panel.measured
     repeated = compared & same(panel.value, before)
     others = compared.sum(axis=1, keepdims=True) - 1
-    habit = (repeated.sum(axis=1, keepdims=True) - repeated) / others.clip(1)
-    # Counts vary by nature; anything else must show that it does.
-    counts = panel.each(lambda v: v.unit in ("fish", "t")) | panel.is_log
-    varies = compared & (habit <= 0.1) & (counts | (others >= 8)) & ~panel.is_sd
-    review.judges(declared.COPIED_ROW, varies)
+    repeat_rate = (repeated.sum(axis=1, keepdims=True) - repeated) / others.clip(1)
+    # Counts always vary. Any other series needs eight years to show that it does.
+    counts = panel.per_variable(lambda v: v.unit in ("fish", "t")) | panel.is_log
+    varies = compared & (repeat_rate <= 0.1) & (counts | (others >= 8)) & ~panel.is_sd
+    review.record_evaluated(declared.COPIED_ROW, varies)
 
     moves = quantile(np.where(compared & ~repeated, np.abs(panel.value - before), np.nan))[:, None]
     moves = np.where(np.isnan(moves), 0.1 * np.abs(panel.value), moves)
-    chance = np.maximum(panel.rounding / moves, habit / 4).clip(max=1)
+    chance = np.maximum(panel.rounding / moves, repeat_rate / 4).clip(max=1)
     touched = panel.incoming | np.roll(panel.incoming, 1, axis=1)
     areas = np.unique([s.area for s in panel.series] + ["", ""], return_inverse=True)[1]
     repeats = spots_of(varies & repeated & touched)
@@ -63,7 +63,7 @@ def copied_rows(review: Review) -> None:
             odds = np.prod([min(chance[spot] for spot in stock) for stock in stocks])
             most = len(spots) >= 0.5 * (peers & varies[:, column]).sum()
             times = repeated[[row for row, _ in spots]].all(axis=0).sum()
-            if odds < CHANCE and most and times <= HABIT:
+            if odds < COPY_PROBABILITY and most and times <= MOST_JOINT_REPEATS:
                 copies.update(spots)
     for spots in _by_row(panel, sorted(copies), 0 * areas):
         row, column = spots[0]
@@ -89,7 +89,7 @@ def _warn_of_copy(review: Review, spots: list[Spot], also: list[int]) -> None:
     message = (
         f"{subject(cell)} is {shown(cell)}, exactly as in {panel.years[source]},"
         + (f" and so {'are' if rest[1:] else 'is'} {review.names(rest)}," if rest else "")
-        + " though the other years all but never repeat. If the row was copied, give the year's"
+        + " though the other years almost never repeat. If the row was copied, give the year's"
         " own values; if it stands in for them, load it as imputed (--basis imputed)."
     )
     stored = panel.stored[spot] if panel.rewritten[spot] else None

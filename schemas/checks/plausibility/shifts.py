@@ -1,4 +1,4 @@
-"""Series that stand a year early or late, wholly or from some row on."""
+"""Series that are a year early or late, wholly or from some row on."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,7 +15,8 @@ from salmondb.schemas.checks.plausibility.review import Review, grouped
 from salmondb.schemas.checks.plausibility.robust import logs, same
 from salmondb.schemas.checks.wording import shown, subject
 
-# In logs of how much steadier a ratio becomes: the cost of each year, and what a run must gain.
+# A shift gains the log of how much steadier it makes a ratio. Each shifted year costs COST, and a
+# run of years must gain EVIDENCE in all.
 COST, EVIDENCE = 0.7, 8
 FEWEST_YEARS = 4
 
@@ -24,7 +25,7 @@ class Shift(NamedTuple):
     rows: tuple[int, ...]
     late: int  # 1 if each value belongs to the year before, -1 if to the year after
     columns: np.ndarray
-    partners: tuple[int, ...] = ()  # the rows that show it; none where the stored values do
+    partners: tuple[int, ...] = ()  # the related rows that show it; empty if stored values do
 
 
 def _moved(values: np.ndarray, by: int) -> np.ndarray:
@@ -33,13 +34,13 @@ def _moved(values: np.ndarray, by: int) -> np.ndarray:
     return padded[:, 1 - by : padded.shape[1] - 1 - by]
 
 
-def _kind(panel: Panel, shift: Shift) -> tuple[int, int]:
+def _table_and_direction(panel: Panel, shift: Shift) -> tuple[int, int]:
     """Shifts of one table in one direction are one fault."""
     return panel.table[shift.rows[0], shift.columns[-1]], shift.late
 
 
 def _years(panel: Panel, shifts: list[Shift], rows: list[int]) -> np.ndarray:
-    """The columns that have moved. Partners show the start roughly; a repeated row, exactly."""
+    """The years that have moved. Related series date the start roughly, a repeated row exactly."""
     starts = [shift.columns[0] for shift in shifts]
     first, last = min(starts), max(shift.columns[-1] for shift in shifts)
     if shifts[0].partners:
@@ -53,7 +54,9 @@ def _years(panel: Panel, shifts: list[Shift], rows: list[int]) -> np.ndarray:
 
 def _warn(review: Review, shifts: list[Shift]) -> None:
     panel = review.panel
-    for found in sorted(grouped(shifts, lambda shift: _kind(panel, shift)), key=len, reverse=True):
+    for found in sorted(
+        grouped(shifts, lambda shift: _table_and_direction(panel, shift)), key=len, reverse=True
+    ):
         # A larger shift that has been set aside may explain these.
         group = [
             shift
@@ -62,7 +65,7 @@ def _warn(review: Review, shifts: list[Shift]) -> None:
         ]
         if not group:
             continue
-        table, late = _kind(panel, group[0])
+        table, late = _table_and_direction(panel, group[0])
         rows = sorted({row for shift in group for row in shift.rows})
         years = _years(panel, group, rows)
         spots = review.in_file_order(_first_cells(panel, rows, years))
@@ -81,7 +84,7 @@ def _warn(review: Review, shifts: list[Shift]) -> None:
         review.warn(
             declared.SHIFTED_SERIES, spot, message, None if np.isnan(expected) else expected
         )
-        # Where much of a table has moved, so have the columns that are too dull to show it.
+        # Where much of a table has moved, so have the columns that vary too little to show it.
         in_table = np.flatnonzero(panel.table[:, spot[1]] == table).tolist()
         whole = len(rows) > 1 and len(rows) >= len(in_table) / 3
         start = min(years[0], *(shift.columns[0] for shift in group))
@@ -114,7 +117,7 @@ def against_stored(review: Review) -> None:
     _warn(review, shifts)
 
 
-def _best_run(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _largest_run_sum(gains: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """In each row, the greatest sum of adjacent gains, where it starts and where it ends."""
     sums = np.pad(np.nan_to_num(gains).cumsum(axis=1), ((0, 0), (1, 0)))
     best = sums - np.minimum.accumulate(sums, axis=1)
@@ -151,52 +154,62 @@ class _Partners:
         """For each pair that is out of step, the shifts that would explain it."""
         needed = np.array([self._needed(pair) for pair in self.pairs])
         for late, gains in self.gains.items():
-            best, start, end = _best_run(gains - COST)
+            best, start, end = _largest_run_sum(gains - COST)
             for at in np.flatnonzero((best > needed) & (end - start >= FEWEST_YEARS)):
                 pair, columns = self.pairs[at], np.arange(max(start[at] - 1, 0), end[at])
                 either = (
                     Shift(pair.top, late, columns, pair.bottom),
                     Shift(pair.bottom, -late, columns, pair.top),
                 )
-                if possible := [shift for shift in either if not self._keeps_time(shift)]:
+                if possible := [
+                    shift for shift in either if not self._in_step_with_another_table(shift)
+                ]:
                     yield possible
 
-    def _votes(self, shift: Shift) -> Iterator[tuple[int, float]]:
+    def _gains_by_partner(self, shift: Shift) -> Iterator[tuple[int, float]]:
         """Each partner's row, and what it gains by the shift."""
         for at, pair in enumerate(self.pairs):
             for side, other, way in ((pair.top, pair.bottom, 1), (pair.bottom, pair.top, -1)):
                 if side == shift.rows:
                     yield other[0], np.nansum(self.gains[way * shift.late][at, shift.columns[1:]])
 
-    def _keeps_time(self, shift: Shift) -> bool:
-        """With a partner in another table, which cannot have moved along with it."""
+    def _in_step_with_another_table(self, shift: Shift) -> bool:
+        """A series that agrees with a related one in another table has not moved."""
         table = self.panel.table[:, shift.columns[-1]]
-        elsewhere = (gain for row, gain in self._votes(shift) if table[row] != table[shift.rows[0]])
+        elsewhere = (
+            gain
+            for row, gain in self._gains_by_partner(shift)
+            if table[row] != table[shift.rows[0]]
+        )
         return any(gain < -EVIDENCE for gain in elsewhere)
 
     def support(self, shift: Shift) -> float:
         """A series that is late from some row on starts with the row before it, repeated."""
         start = self.panel.value[shift.rows[0], max(shift.columns[0] - 2, 0) : shift.columns[2]]
         repeats = shift.late > 0 and (np.diff(start) == 0).any()
-        return sum(gain for _, gain in self._votes(shift)) + len(shift.columns) * repeats
+        return sum(gain for _, gain in self._gains_by_partner(shift)) + len(shift.columns) * repeats
 
 
 def against_partners(review: Review) -> None:
     """Two series move together, but only a year apart."""
     panel, partners = review.panel, _Partners(review.panel)
-    review.judges(declared.SHIFTED_SERIES, partners.testable)
+    review.record_evaluated(declared.SHIFTED_SERIES, partners.testable)
     disputes = list(partners.disputes())
     by_table: dict[tuple[int, int], float] = defaultdict(float)
     for shift in chain(*disputes):
-        by_table[_kind(panel, shift)] += partners.support(shift)
+        by_table[_table_and_direction(panel, shift)] += partners.support(shift)
 
     def suspicion(shift: Shift) -> tuple:
         cells, other = (
             np.ix_(np.array(shift.rows), shift.columns),
             shift._replace(rows=shift.partners),
         )
-        in_two_tables = _kind(panel, shift) != _kind(panel, other)
-        support = by_table[_kind(panel, shift)] if in_two_tables else partners.support(shift)
+        in_two_tables = _table_and_direction(panel, shift) != _table_and_direction(panel, other)
+        support = (
+            by_table[_table_and_direction(panel, shift)]
+            if in_two_tables
+            else partners.support(shift)
+        )
         return panel.changed[cells].any(), panel.incoming[cells].any(), support
 
     shifts = [max(dispute, key=suspicion) for dispute in disputes]

@@ -7,11 +7,11 @@ import numpy as np
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Panel
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.plausibility.robust import Around, across, spread
+from salmondb.schemas.checks.plausibility.robust import NearbyYears, levels_before_and_after, spread
 from salmondb.schemas.checks.wording import mention, shown, subject
 
 EVIDENCE = 36  # what undoing a swap must gain, in squared SDs of the yearly changes
-LEAST_SD = 0.04
+SMALLEST_SD = 0.04
 
 
 def _warn(review: Review, rows: list[int], columns: np.ndarray, evidence: str) -> None:
@@ -20,7 +20,7 @@ def _warn(review: Review, rows: list[int], columns: np.ndarray, evidence: str) -
     if len(incoming):
         spot, other = review.in_file_order((row, incoming[0]) for row in rows)
         cell, partner = panel.cell(spot), panel.cell(other)
-        others = f" The same holds for {panel.span(incoming)}." * (len(incoming) > 1)
+        others = f" The same holds for {panel.span(incoming)}." if len(incoming) > 1 else ""
         message = (
             f"{subject(cell)} is {shown(cell)}, and seems to have changed places with"
             f" {mention(partner, cell)}: {evidence}.{others} If so, swap them back."
@@ -65,7 +65,7 @@ def _candidates(panel: Panel) -> np.ndarray:
 
 
 def within_series(review: Review) -> None:
-    """Where a swap starts or ends, the pair's ratio turns over while its product stays."""
+    """Where a swap starts or ends, A/B suddenly becomes B/A, while A x B is unchanged."""
     panel = review.panel
     pairs = _candidates(panel)
     pairs = pairs[
@@ -75,21 +75,24 @@ def within_series(review: Review) -> None:
     ]
     one, other = panel.logs()[pairs.T]
     ratio, product = one - other, one + other
-    around = Around(np.isfinite(ratio))
+    around = NearbyYears(np.isfinite(ratio))
     before = around.sides(ratio, 1)[..., 0]
-    sd = np.sqrt(2) * np.maximum(spread(ratio, around), LEAST_SD)
+    sd = np.sqrt(2) * np.maximum(spread(ratio, around), SMALLEST_SD)
     straight, crossed = np.abs(ratio - before) / sd, np.abs(ratio + before) / sd
     moved = np.abs(product - around.sides(product, 1)[..., 0]) / sd
     turns = (straight > 2) & (crossed < straight / 2) & (around.count >= 5)
     clear = turns & (crossed < 3) & (moved < 0.6 * straight)
     gain = np.where(clear, straight**2 - crossed**2, 0).sum(axis=1)
-    review.judges(declared.SWAPPED_COLUMNS, around.count >= 5)
+    review.record_evaluated(declared.SWAPPED_COLUMNS, around.count >= 5)
     found: list[tuple[list[int], np.ndarray]] = []
     for at in sorted(np.flatnonzero(gain > EVIDENCE), key=lambda at: -gain[at]):
         rows, columns = pairs[at].tolist(), np.flatnonzero(around.valid[at])
         turned = turns[at, columns].cumsum() % 2 == 1
         mended = np.where(turned, -1, 1) * ratio[at, columns]
-        steps = (across(mended, turn) for turn in np.flatnonzero(turns[at, columns]).tolist())
+        steps = (
+            levels_before_and_after(mended, turn)
+            for turn in np.flatnonzero(turns[at, columns]).tolist()
+        )
         if any(abs(after - before) > abs(after + before) / 3 for before, after in steps):
             continue
         columns = columns[turned if turned.mean() <= 0.5 else ~turned]

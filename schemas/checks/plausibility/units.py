@@ -8,7 +8,13 @@ import numpy as np
 from salmondb.schemas.checks import declared
 from salmondb.schemas.checks.plausibility.panel import Spot
 from salmondb.schemas.checks.plausibility.review import Review, grouped
-from salmondb.schemas.checks.plausibility.robust import Around, across, logs, quantile, same
+from salmondb.schemas.checks.plausibility.robust import (
+    NearbyYears,
+    levels_before_and_after,
+    logs,
+    quantile,
+    same,
+)
 from salmondb.schemas.checks.wording import Row, number, shown, subject
 
 FACTORS = (10, 100, 1000, 0.1, 0.01, 0.001)
@@ -32,7 +38,7 @@ def cause(cell: Row, unit: str, factor: float) -> str:
 class Slip(NamedTuple):
     row: int
     columns: np.ndarray
-    factor: float  # which would put it right
+    factor: float  # the value times this would be right
     evidence: str
 
 
@@ -78,7 +84,7 @@ def within_series(review: Review) -> None:
 
 
 def without_series(review: Review) -> None:
-    _warn(review, _alone(review))
+    _warn(review, _implausible_in_its_unit(review))
 
 
 def _resent(review: Review) -> Iterator[Slip]:
@@ -88,7 +94,7 @@ def _resent(review: Review) -> Iterator[Slip]:
     for row in np.flatnonzero((panel.rewritten & resent).sum(axis=1) >= 3).tolist():
         value, stored = panel.value[row], panel.stored[row]
         factor = 10.0 ** np.round(quantile(np.log10(stored / value)[resent[row]]))
-        if factor not in FACTORS or _was_doubtful(review, row, factor):
+        if factor not in FACTORS or _corrects_stored_proportions(review, row, factor):
             continue
         scaled = np.abs(value - stored / factor) <= panel.rounding[row]
         if scaled.sum() >= max(3, 0.8 * resent[row].sum()):
@@ -99,7 +105,7 @@ def _resent(review: Review) -> Iterator[Slip]:
             yield Slip(row, np.flatnonzero(scaled & resent[row] | new), factor, evidence)
 
 
-def _was_doubtful(review: Review, row: int, factor: float) -> bool:
+def _corrects_stored_proportions(review: Review, row: int, factor: float) -> bool:
     """Whether the load mends a stored column of proportions, rather than spoils one."""
     panel = review.panel
     percents = (panel.scale[row] == 100).any()
@@ -109,13 +115,13 @@ def _was_doubtful(review: Review, row: int, factor: float) -> bool:
 def _jumps(review: Review) -> Iterator[Slip]:
     """A series jumps by its unit's factor, and perhaps back."""
     panel = review.panel
-    unit = panel.each(lambda v: v.unit, object)
+    unit = panel.per_variable(lambda v: v.unit, object)
     factor = np.where(unit == "proportion", 100, 1000)
     values = np.where(panel.is_input & (unit != "number"), logs(panel.value), np.nan)
-    around = Around(np.isfinite(values))
+    around = NearbyYears(np.isfinite(values))
     change = values - around.sides(values, 1)[..., 0]
     jumps = np.sign(change) * (np.abs(np.abs(change) - np.log(factor)) < NEAR)
-    review.judges(declared.UNIT_SLIP, np.isfinite(change))
+    review.record_evaluated(declared.UNIT_SLIP, np.isfinite(change))
     for row in np.flatnonzero((np.abs(jumps) == 1).any(axis=1)).tolist():
         columns = np.flatnonzero(around.valid[row])
         level = np.nan_to_num(jumps[row, columns]).cumsum()
@@ -123,14 +129,17 @@ def _jumps(review: Review) -> Iterator[Slip]:
             continue
         low, high = columns[level == level.min()], columns[level == level.max()]
         mended = values[row, columns] - level * np.log(factor[row, 0])
-        steps = (across(mended, at + 1) for at in np.flatnonzero(np.diff(level)).tolist())
+        steps = (
+            levels_before_and_after(mended, at + 1)
+            for at in np.flatnonzero(np.diff(level)).tolist()
+        )
         if any(abs(after - before) > NEAR for before, after in steps):
             continue  # one odd year, or a wild series, and no change of unit
         if _low_is_wrong(review, row, low, high):
             wrong, right, by = low, high, float(factor[row, 0])
         else:
             wrong, right, by = high, low, 1 / float(factor[row, 0])
-        # A fishery that all but closes leaves a few whole fish, and stays so.
+        # Several years of a few whole fish mean that a fishery has nearly closed.
         counts = panel.value[row, wrong]
         few = unit[row, 0] == "fish" and by > 1 and same(counts, counts.round()).all()
         if few and len(wrong) > 1:
@@ -150,18 +159,18 @@ def _low_is_wrong(review: Review, row: int, low: np.ndarray, high: np.ndarray) -
     return len(low) < len(high) or (len(low) == len(high) and panel.variables[row].unit != "t")
 
 
-def _alone(review: Review) -> Iterator[Slip]:
+def _implausible_in_its_unit(review: Review) -> Iterator[Slip]:
     """A whole series, or a lone value, that only makes sense in another unit."""
     panel = review.panel
     known = np.isfinite(panel.value) & (panel.value != 0)
     fresh = (panel.incoming | ~known).all(axis=1) & known.any(axis=1) & panel.is_input[:, 0]
     percents = (panel.scale == 100).any(axis=1) & fresh
-    tonnes = panel.each(lambda v: v.unit == "t")[:, 0] & fresh
-    review.judges(declared.UNIT_SLIP, percents | tonnes)
+    tonnes = panel.per_variable(lambda v: v.unit == "t")[:, 0] & fresh
+    review.record_evaluated(declared.UNIT_SLIP, percents | tonnes)
     small = percents & ~(panel.value >= 0.01).any(axis=1)
     small &= ~(panel.index >= 0).any(axis=1, where=np.isnan(panel.value))
     for row in np.flatnonzero(small).tolist():
-        # A narrow range is no slip beside a rate that is small, and a percent, itself.
+        # An uncertainty below 1% is plausible if its rate is small too, and rightly a percent.
         rate = panel.variables[row].uncertainty_of
         other = panel.find(panel.series[row], variable=rate) if rate else None
         share = np.nan if other is None else quantile(panel.value[row] / panel.value[other])
@@ -173,7 +182,7 @@ def _alone(review: Review) -> Iterator[Slip]:
         if known[row].sum() < 2 * len(columns):
             yield Slip(row, columns, 0.001, "which is more than any salmon fishery has landed")
     # Fish come whole, so three decimals are a thousands mark that was taken for a decimal one.
-    counts = panel.each(lambda v: v.unit == "fish")[:, 0] & fresh
+    counts = panel.per_variable(lambda v: v.unit == "fish")[:, 0] & fresh
     marked = same(panel.rounding, 0.0005) & (panel.value < 1000)
     marked &= ~same(panel.value, panel.value.round())
     for row in np.flatnonzero(counts & (marked.sum(axis=1) > known.sum(axis=1) / 2)).tolist():

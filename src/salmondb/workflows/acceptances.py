@@ -11,12 +11,13 @@ def split_accepted(
     con: Connection, findings: Iterable[Finding]
 ) -> tuple[list[Finding], list[Finding]]:
     """Those still open, and the warnings on values that the steward has accepted."""
-    right = set(rows(con, f"select {', '.join(KEY)}, value from acceptances"))
+    accepted_values = set(rows(con, f"select {', '.join(KEY)}, value from acceptances"))
     still_open: list[Finding] = []
     accepted: list[Finding] = []
     for finding in findings:
         labels = tuple(getattr(finding, name) for name in (*KEY, "value"))
-        (accepted if finding.severity == "warning" and labels in right else still_open).append(
-            finding
-        )
+        if finding.severity == "warning" and labels in accepted_values:
+            accepted.append(finding)
+        else:
+            still_open.append(finding)
     return still_open, accepted

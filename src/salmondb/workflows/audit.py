@@ -1,13 +1,14 @@
 """Checking the warehouse as a whole."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from salmondb.schemas.checks.readiness import Readiness
 from salmondb.schemas.findings import Finding, Outcome, errors, recounted
 from salmondb.warehouse import file
 from salmondb.warehouse.merge import as_state
-from salmondb.warehouse.queries import Connection, Point, Ref, view_at
+from salmondb.warehouse.queries import Connection, Point, Ref, frame, view_at
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
 from salmondb.workflows import filling, readiness, stakes
@@ -40,10 +41,10 @@ def audit_at(con: Connection, point: Point) -> Audit:
 
     view_at(con, point)
     state = as_state(current_observations(con, point.ref), incoming=True)
-    models, hidden = readiness.assess(con, point)
-    findings, outcomes = audit(state, catalogue_at(con, point.ref), models)
+    models, of_arrays = readiness.assess(con, point)
+    findings, outcomes = audit(state, catalogue_at(con, point.ref), models, partial(frame, con))
     still_open, accepted = split_accepted(
-        con, stakes.rank([*findings, *hidden, *filling.overtaken(state)], state)
+        con, stakes.rank([*findings, *of_arrays, *filling.overtaken(state)], state)
     )
     outcomes = recounted(outcomes, still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)

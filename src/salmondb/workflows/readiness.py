@@ -12,7 +12,7 @@ _COMPLEXES = {"nac-pfa": ("NAC",), "neac-pfa": ("NEC_S", "NEC_N")}
 
 
 def assess(con: Connection, point: Point) -> tuple[list[Readiness], list[Finding]]:
-    """Also gives the warnings of submitted cells that hide newer or better inputs."""
+    """Each model's readiness, and warnings where a submitted array overrides better inputs."""
     years = rows(
         con,
         """select area, list(distinct year) from (

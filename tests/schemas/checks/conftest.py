@@ -1,5 +1,6 @@
 """Small tables for the checks: columns of yearly values in, findings out."""
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -58,6 +59,9 @@ def check():
 @pytest.fixture
 def audited():
     def run(*tables, readiness=()):
-        return audit(as_state(pl.concat(map(_frame, tables)), incoming=True), BUILT_IN, readiness)
+        state = as_state(pl.concat(map(_frame, tables)), incoming=True)
+        with duckdb.connect() as con:
+            con.register("observations", state.to_arrow())
+            return audit(state, BUILT_IN, readiness, lambda query: con.sql(query).pl())
 
     return run

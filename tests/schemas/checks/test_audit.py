@@ -101,6 +101,7 @@ def test_the_first_submission_of_a_year_makes_one_warning(audited):
     new = {name: [*values, values[0]] for name, values in whole().items() if " FI " in name}
     findings, _ = audited(whole() | new)
     assert said(findings) == [("ends-early", None, None, 2005)]
+    assert findings[0].areas == ("FR", "IC_SW", "IR", "SW")
     assert "Sweden" in findings[0].message
     assert "Finland" not in findings[0].message
 
