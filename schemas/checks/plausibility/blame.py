@@ -159,7 +159,7 @@ def _best_value(panel: Panel, spot: Spot, clues: list[Clue]) -> Verdict | None:
     def closeness(candidate: float) -> float:
         near = sum(math.log1p((4 * clue.distance(candidate)) ** 2) for clue in loose)
         off = sum(abs(candidate - c.usual) / step for c in mendable if math.isfinite(c.usual))
-        return -CLOSENESS * near - 0.01 * min(off, 5)
+        return -CLOSENESS_WEIGHT * near - 0.01 * min(off, 5)
 
     scores = {
         candidate: support(candidate) + closeness(candidate) + bonus
@@ -194,7 +194,7 @@ def _always_warn(clue: Clue, value: float) -> bool:
 
 
 def typo_corrections(value: float, step: float) -> Iterator[float]:
-    """The numbers that may have been meant, if one digit was changed, added, lost or swapped with the next."""
+    """The numbers that differ by one digit: changed, added, lost or swapped with the next."""
     digits = str(round(abs(value) / step))
     for at in range(len(digits) + 1):
         head, tail = digits[:at], digits[at:]

@@ -34,9 +34,16 @@ _VERDICTS = ("passed", "gave warnings", "failed", "could not run", "not evaluate
 
 
 @command
-def audit(at: At = None, db: Db = None, json: Json = False) -> None:
+def audit(
+    at: At = None,
+    suite: Annotated[
+        Path | None, option("Also write the Great Expectations suite, as JSON.", "FILE")
+    ] = None,
+    db: Db = None,
+    json: Json = False,
+) -> None:
     """Check the whole warehouse, and whether each model is ready."""
-    finish(warehouse(db).audit(at=at), json, _show_audit)
+    finish(warehouse(db).audit(at=at, suite=suite), json, _show_audit)
 
 
 def _show_audit(result: Any) -> None:

@@ -11,9 +11,10 @@ from salmondb.warehouse.merge import as_state
 from salmondb.warehouse.queries import Connection, Point, Ref, frame, view_at
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
-from salmondb.workflows import filling, readiness, stakes
+from salmondb.workflows import readiness, stakes
 from salmondb.workflows.acceptances import split_accepted
 from salmondb.workflows.folders import write_file
+from salmondb.workflows.overtaken_fills import overtaken
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def audit_at(con: Connection, point: Point) -> Audit:
     models, of_arrays = readiness.assess(con, point)
     findings, outcomes = audit(state, catalogue_at(con, point.ref), models, partial(frame, con))
     still_open, accepted = split_accepted(
-        con, stakes.rank([*findings, *of_arrays, *filling.overtaken(state)], state)
+        con, stakes.rank([*findings, *of_arrays, *overtaken(state)], state)
     )
     outcomes = recounted(outcomes, still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)

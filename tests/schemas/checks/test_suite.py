@@ -68,7 +68,8 @@ def test_the_file_runs_in_plain_great_expectations(table):
     text = suite.suite_json(BUILT_IN)
     assert failed_in_plain_great_expectations(text, table(GOOD)) == set()
     repeated = table({"declared_catch FI 1SW": [5]})
-    assert failed_in_plain_great_expectations(text, pl.concat([table(GOOD), table(BAD), repeated])) == {
+    bad = pl.concat([table(GOOD), table(BAD), repeated])
+    assert failed_in_plain_great_expectations(text, bad) == {
         "invalid-key", "value-or-missing", "out-of-range", "conflicting-values", "min-above-max",
         "shares-sum", "impossible-rate",
     }  # fmt: skip
