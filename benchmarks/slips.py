@@ -18,7 +18,6 @@ from pathlib import Path
 
 import polars as pl
 
-from salmondb.api.starting import EXAMPLE
 from salmondb.etl.parse.reading import read
 from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
 from salmondb.schemas.catalogue import BUILT_IN
@@ -28,6 +27,7 @@ from salmondb.schemas.findings import Finding, errors
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import SERIES
 from salmondb.warehouse.merge import Merged, merge
+from salmondb.workflows.starting import EXAMPLE
 
 SIZES = {"under 1%": 1.01, "1-10%": 1.1, "10% to x2": 2, "x2 to x5": 5, "x5 or more": float("inf")}
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from salmondb import Warehouse
-from salmondb.api.starting import EXAMPLE
+from salmondb.workflows.starting import EXAMPLE
 
 WRONG_DIGITS = Path(__file__).parents[3] / "benchmarks" / "wrong-digits.csv"
 
