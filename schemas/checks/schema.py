@@ -39,7 +39,7 @@ def observation_schema(catalogue: Catalogue = BUILT_IN) -> pa.DataFrameSchema:
         A `pandera.polars.DataFrameSchema`. The title of each of its checks is a check id.
     """
     variables = catalogue.variables.values()
-    of_key = {"title": declared.INVALID_KEY.id}
+    of_key: dict[str, Any] = {"title": declared.INVALID_KEY.id}
     of_value: dict[str, Any] = {"title": declared.VALUE_OR_MISSING.id}
     checks = {
         "variable": pa.Check.isin(list(catalogue.variables), error="a known variable", **of_key),

@@ -145,16 +145,17 @@ def _across_rows(catalogue: Catalogue) -> Expectations:
     rates = [v.uncertainty_of for v in variables.values() if v.uncertainty_of]
     above_zero = _only([rate for rate in rates if variables[rate].positive])
     below_one = _only(list(BELOW_ONE))
-    for column, limit, rows, description in (
-        ("lowest_rate", {"min_value": -SLACK}, None, "less its uncertainty is at least 0"),
-        ("lowest_rate", {"min_value": SLACK}, above_zero, "less its uncertainty is above 0"),
-        ("highest_rate", {"max_value": 1 + SLACK}, None, "plus its uncertainty is at most 1"),
-        ("highest_rate", {"max_value": 1 - SLACK}, below_one, "plus its uncertainty is below 1"),
+    for column, least, most, rows, description in (
+        ("lowest_rate", -SLACK, None, None, "less its uncertainty is at least 0"),
+        ("lowest_rate", SLACK, None, above_zero, "less its uncertainty is above 0"),
+        ("highest_rate", None, 1 + SLACK, None, "plus its uncertainty is at most 1"),
+        ("highest_rate", None, 1 - SLACK, below_one, "plus its uncertainty is below 1"),
     ):
         yield gxe.ExpectColumnValuesToBeBetween(
             column=column,
             row_condition=rows,
-            **limit,
+            min_value=least,
+            max_value=most,
             **_about(declared.IMPOSSIBLE_RATE, f"The rate {description}."),
         )
 
@@ -207,7 +208,7 @@ def run_suite(observations: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> 
     )
 
     checks = {check.id: check for check in declared.CHECKS}
-    found = SuiteResult(checks={checks[e.meta["check"]] for e in suite.expectations})
+    found = SuiteResult(checks={checks[(e.meta or {})["check"]] for e in suite.expectations})
     for result in validation.results:
         check, counts = checks[result.expectation_config.meta["check"]], result.result
         rows = counts.get("unexpected_index_list")
