@@ -12,6 +12,7 @@ from salmondb.schemas.checks.declared import MODEL_NOT_READY
 from salmondb.schemas.checks.wording import named_areas
 from salmondb.schemas.findings import Finding, recounted, with_distinct_ids
 from salmondb.schemas.keys import KEY
+from salmondb.workflows.as_json import plain
 from salmondb.workflows.audit import audit_at
 from salmondb.workflows.report.source import Source
 
@@ -33,7 +34,7 @@ def audited(source: Source, since: int) -> dict[str, Rows]:
     repeated = [outcome.check for outcome in audit.outcomes if outcome.status != "not evaluated"]
     return {
         "readiness": readiness,
-        "findings": [asdict(finding) for finding in findings],
+        "findings": [plain(finding) for finding in findings],
         "load_warnings": _load_warnings(source, since, repeated),
         "accepted": _accepted(source, audit.accepted),
         "checks": [
@@ -96,4 +97,4 @@ def _load_warnings(source: Source, since: int, repeated: list[str]) -> Rows:
     findings = with_distinct_ids(
         Finding(**{name: row[name] for name in _FIELDS if name in row}) for row in stored
     )
-    return [row | asdict(finding) for row, finding in zip(stored, findings, strict=True)]
+    return [row | plain(finding) for row, finding in zip(stored, findings, strict=True)]
