@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-FAROES_MATURING_SHARE = 0.78  # of 1SW fish
+from salmondb.model.biology import FAROES_MATURING_SHARE
+
 FARMED_CORRECTION = 0.63  # escapees have become fewer since the catch was sampled
 DISCARD_MORTALITY = 0.8
 

@@ -39,7 +39,9 @@ class Settings:
     def __post_init__(self) -> None:
         for name, least in _LEAST.items():
             if not least <= getattr(self, name) < 2**63:
-                raise UsageError(f"--{name} must be at least {least}, and below 2^63.")
+                raise UsageError(
+                    f"The setting {name} must be at least {least}, and below 2^63 (--{name})."
+                )
 
 
 def sample(
@@ -91,7 +93,8 @@ def sample(
             raise
         except RuntimeError as error:
             raise SalmonError(
-                f"The sampler failed ({error}). Look for an impossible input with `salmondb audit`."
+                f"The sampler failed ({error}). Look for an impossible input (salmondb audit).",
+                code="sampler-failed",
             ) from error
     draws = trace.posterior[list(keep)].drop_attrs()
     return draws.assign(diverging=trace.sample_stats["diverging"].astype(np.bool_))

@@ -13,7 +13,8 @@ from salmondb.model.catch_options import FaroesFish
 from salmondb.model.lcm.dynamics import fixed_catches
 from salmondb.model.lcm.estimates import membership
 from salmondb.model.lcm.forecast import RECENT, Outlook, recent_catches
-from salmondb.model.lcm.structure import FAROES, GREENLAND, SEA_AGES, Fishery, Floats, Inputs
+from salmondb.model.lcm.structure import FAROES, GREENLAND, Fishery, Floats, Inputs
+from salmondb.schemas.variables import SEA_AGES
 
 ADVICE_YEARS = 3
 Catches = dict[Fishery | str, Floats]

@@ -179,7 +179,7 @@ def _origin_shares(inputs: Inputs, fishery: Fishery) -> tuple[Tensor, Tensor]:
     free = free + pm.Flat(f"{fishery.stem}_origins_z", shape=counts.shape) / np.sqrt(counts)
     weights = pt.exp(free)
     total = weights.sum(axis=1, keepdims=True)
-    _normal(f"{fishery.stem}_level", pt.log(total), 0, 0.1)  # the one direction that is left loose
+    _normal(f"{fishery.stem}_level", pt.log(total), 0, 0.1)  # shares alone leave the sum free
     shares = weights / total
 
     samples = {f"p_{fishery.stem}_mu": shares}
@@ -198,7 +198,7 @@ def _origin_shares(inputs: Inputs, fishery: Fishery) -> tuple[Tensor, Tensor]:
 
 
 def log_gamma_function(x: Tensor) -> Tensor:
-    """Stirling's series four places up, good to 1e-7. JAX's own is many times slower."""
+    """Log gamma to 1e-7, by Stirling's series at x + 4. JAX's own is many times slower."""
     up = x + 4
     series = (1 / 12 - (1 / 360 - 1 / 1260 / up**2) / up**2) / up
     stirling = (up - 0.5) * pt.log(up) - up + np.log(2 * np.pi) / 2 + series

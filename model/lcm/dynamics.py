@@ -1,4 +1,4 @@
-"""One year of the life cycle, forwards. Simulations, forecasts and catch options all take it.
+"""One year of the life cycle, forwards. Simulations, forecasts and catch options all use it.
 
 Arrays have draws first and stock units last, with sea age or smolt age between where there is one.
 """

@@ -15,11 +15,11 @@ from salmondb.model.lcm.structure import (
     FISHERIES,
     GREENLAND,
     PRIOR_YEARS,
-    SEA_AGES,
     Floats,
     Inputs,
 )
 from salmondb.schemas.areas import COMPLEXES, MANAGEMENT_UNITS, units_of
+from salmondb.schemas.variables import SEA_AGES
 
 # The density's variables that are needed here.
 KEEP = (

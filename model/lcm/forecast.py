@@ -1,6 +1,6 @@
 """The years after the data: each posterior draw goes on through the same dynamics.
 
-Draws are by the names of the density's variables, with chains and draws as one first axis.
+Draws are named as in `density.py`. Their first axis runs over all chains and draws.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -26,7 +26,7 @@ from salmondb.model.lcm.structure import (
 )
 
 YEARS_AHEAD = 5
-RECENT = slice(-5, None)  # the years whose biology, origin shares and catches are held
+RECENT = slice(-5, None)  # the forecast keeps these years' mean biology, origins and catches
 
 
 def draw_covariance(walk: Floats, omega: Floats, rng: np.random.Generator) -> Floats:
@@ -82,7 +82,7 @@ def recent_catches(inputs: Inputs) -> dict[Fishery | str, Floats]:
 
 @dataclass(frozen=True)
 class Outlook:
-    """Everything about the years ahead but the catches, so that all options share their luck."""
+    """The years ahead, apart from catches. Every catch option meets the same random events."""
 
     inputs: Inputs
     stock: Stock

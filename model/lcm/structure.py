@@ -14,9 +14,8 @@ Floats = NDArray[np.float64]
 
 PRIOR_YEARS = 5  # the random walks start after these
 FEWEST_YEARS = PRIOR_YEARS + 3
-UNSEEN_COHORTS = 3  # the last years' eggs give no PFA within the data
+UNSEEN_COHORTS = 3  # eggs laid in these last years reach the sea after the data end
 HIGH_SURVIVAL = 0.9  # above this the logit goes on in a straight line, under a penalty
-SEA_AGES = ("1SW", "MSW")  # the contract calls the older fish 2SW, whatever their ages
 
 # Arrays of the contract that do not enter the model's density, and why.
 UNUSED = {
@@ -30,7 +29,7 @@ UNUSED = {
 
 @dataclass(frozen=True)
 class Fishery:
-    """A sea catch. With origin shares each unit has its own harvest rate; without, one serves."""
+    """A sea catch. With origin shares each unit has its own harvest rate, else all share one."""
 
     stem: str  # its arrays are log_<stem>_mu and log_<stem>_sd
     title: str
@@ -123,7 +122,7 @@ class Inputs:
         return self["N_Sample_sm"] * self.with_startup("p_smolt") + 1
 
     def reach(self, fishery: Fishery) -> slice:
-        """The units that a fishery takes."""
+        """The stock units whose fish a fishery catches."""
         first, last = {
             "Labrador": (0, 1),
             "other NAC": (1, self.nac),
@@ -162,18 +161,23 @@ def checked(arrays: xr.Dataset) -> Inputs:
     """The inputs, unless the model cannot be fitted to them."""
     needed = [array for array in LCM_2024.arrays if array.name not in UNUSED]
     if absent := [array.name for array in needed if array.name not in arrays]:
-        raise SalmonError(f"The life cycle model needs {', '.join(absent)}.")
+        raise SalmonError(
+            f"The life cycle model needs {', '.join(absent)}.", code="model-array-missing"
+        )
     inputs = Inputs(arrays)
     if len(inputs.years) < FEWEST_YEARS:
         raise SalmonError(
             f"The life cycle model needs at least {FEWEST_YEARS} years, and was given "
-            f"{len(inputs.years)}: its random walks start after the first {PRIOR_YEARS}."
+            f"{len(inputs.years)}: its random walks start after the first {PRIOR_YEARS}.",
+            code="too-few-years",
         )
     if inputs.units != [*arrays["SU_NAC"].values, *arrays["SU_NEC"].values] or (
         inputs.units[0] != "LB" or not 1 < inputs.nac < len(inputs.units) - 1
     ):
         raise SalmonError(
-            "The stock units must be Labrador, at least one more in NAC, then at least two in NEAC."
+            "The stock units must be Labrador, at least one more in NAC, "
+            "then at least two in NEAC.",
+            code="model-units-unsupported",
         )
     for array in needed:
         name, values = array.name, arrays[array.name]
@@ -193,7 +197,10 @@ def checked(arrays: xr.Dataset) -> Inputs:
     _require(arrays["max_log_N9"] > arrays["min_log_N9"], "max_log_N9", "must exceed min_log_N9")
     omega = inputs["omega"]
     if not np.allclose(omega, omega.T) or np.linalg.eigvalsh(omega).min() <= 0:
-        raise SalmonError("omega must be symmetric and positive definite, as the identity is.")
+        raise SalmonError(
+            "omega must be symmetric and positive definite, as the identity is.",
+            code="model-input-invalid",
+        )
     return inputs
 
 
@@ -205,5 +212,6 @@ def _require(holds: xr.DataArray, name: str, fault: str) -> None:
         raise SalmonError(
             f"{name}{f' ({where})' if where else ''} {fault}"
             f"{f'; {count - 1} more of its cells are at fault' if count > 1 else ''}. "
-            "Correct it, or fit other years."
+            "Correct it, or fit other years.",
+            code="model-input-invalid",
         )

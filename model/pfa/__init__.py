@@ -2,8 +2,13 @@
 
 import numpy as np
 
-NATURAL_MORTALITY, NATURAL_MORTALITY_SD = 0.03, 0.005  # per month (Stock Annex 3.2.3)
-MONTHS_TO_COAST, MONTHS_TO_RIVER = 10, 1  # North American 2SW fish, from 1 August
+from salmondb.model.biology import (
+    MONTHS_TO_COAST,
+    MONTHS_TO_RIVER,
+    NATURAL_MORTALITY,
+    NATURAL_MORTALITY_SD,
+)
+
 VAGUE = 0.01  # shape and rate of the gamma prior on a precision
 
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from salmondb.model.biology import NATURAL_MORTALITY
 from salmondb.model.catch_options import FaroesFish, GreenlandSamples
-from salmondb.model.pfa import NATURAL_MORTALITY, coastward_survival
+from salmondb.model.pfa import coastward_survival
 from salmondb.model.risk import Objective, risk_rows
 
 

@@ -20,7 +20,8 @@ def require(array: xr.DataArray, holds: Callable[[xr.DataArray], xr.DataArray], 
         where = " ".join(str(cell[dimension].item()) for dimension in array.dims)
         raise SalmonError(
             f"{array.name} {where} is {cell.item():g}, but the model needs it to be {must}. "
-            "Correct its inputs, or choose other years with --years."
+            "Correct its inputs, or choose other years (--years).",
+            code="model-input-invalid",
         )
 
 
@@ -29,7 +30,8 @@ def require_usable(arrays: xr.Dataset, years: list[str], positive: list[str]) ->
         if arrays.sizes[dimension] < LEAST_YEARS:
             raise SalmonError(
                 f"The model needs at least {LEAST_YEARS} years, but the dimension '{dimension}' "
-                f"has {arrays.sizes[dimension]}. Widen --years."
+                f"has {arrays.sizes[dimension]}. Choose more years (--years).",
+                code="too-few-years",
             )
     for name, array in arrays.data_vars.items():
         require(array, lambda values: (values >= 0) & (values < np.inf), "zero or more")

@@ -9,16 +9,14 @@ import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
 
-from salmondb.model.diagnostics import SAMPLE
-from salmondb.model.pfa import (
+from salmondb.model.biology import (
     MONTHS_TO_COAST,
     MONTHS_TO_RIVER,
     NATURAL_MORTALITY,
     NATURAL_MORTALITY_SD,
-    VAGUE,
-    coastward_survival,
-    walks,
 )
+from salmondb.model.diagnostics import SAMPLE
+from salmondb.model.pfa import VAGUE, coastward_survival, walks
 from salmondb.model.pfa.inputs import future_fish, observed_fish, require, require_usable
 
 LAST_COMMERCIAL_YEAR = 1997  # in Labrador

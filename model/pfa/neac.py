@@ -12,8 +12,9 @@ import pytensor.tensor as pt
 import xarray as xr
 from scipy.special import expit
 
+from salmondb.model.biology import NATURAL_MORTALITY, NATURAL_MORTALITY_SD
 from salmondb.model.diagnostics import SAMPLE
-from salmondb.model.pfa import NATURAL_MORTALITY, NATURAL_MORTALITY_SD, walks
+from salmondb.model.pfa import walks
 from salmondb.model.pfa.inputs import future_fish, observed_fish, require_usable
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 from salmondb.model.reconstruction import totals
 from salmondb.model.reconstruction.eggs import FIRST_YEAR
-from salmondb.model.reconstruction.engine import Cell, Input, Run, formula
+from salmondb.model.reconstruction.engine import EstimateKey, Input, Run, formula
 from salmondb.schemas.areas import AREAS, STOCK_UNITS, reporter_of
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import Key
 from salmondb.schemas.names import year_spans
 
-__all__ = ["Cell", "Input", "Run", "evaluate", "shortcomings", "totals"]
+__all__ = ["EstimateKey", "Input", "Run", "evaluate", "shortcomings", "totals"]
 
 INPUT_MISSING = Check("input-missing", "warning", "A year with some data lacks a needed input")
 IMPOSSIBLE = Check("impossible-estimate", "warning", "Inputs give a negative or infinite estimate")
@@ -22,7 +22,7 @@ _FISHERY_OF = {"faroes_catch": "FAR", "greenland_catch": "GLD", "other_origin_ca
 
 
 def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int) -> Run:
-    """Every estimate that the inputs allow. A year that lacks an input gives none that needs it."""
+    """Every estimate that the inputs allow. One that needs a missing input is left out."""
     run = Run(inputs, seed, draws)
     if not run.years:
         return run
@@ -41,13 +41,13 @@ def shortcomings(run: Run) -> list[Finding]:
     submitted = {(reporter_of(key.area), key.year) for key in run.inputs}
     submitted -= {(area, FIRST_YEAR - 1) for area in AREAS}  # the forms' row of placeholders
     absent, impossible, zeros = defaultdict(set), defaultdict(set), defaultdict(set)
-    for cell, cause in run.failures.items():
-        if cause == cell:
-            impossible[cell.quantity, cell.area].add(cell.year)
-        elif isinstance(cause, Key) and _is_own_fault(cell, cause, submitted):
+    for estimate, cause in run.failures.items():
+        if cause == estimate:
+            impossible[estimate.quantity, estimate.area].add(estimate.year)
+        elif isinstance(cause, Key) and _sent_incomplete_data(estimate, cause, submitted):
             absent[cause._replace(year=None, age=None, bound=None)].add(cause.year)
     for key in run.taken_as_zero:
-        if Cell("returns", key.area, key.age, key.year) not in run.failures:
+        if EstimateKey("returns", key.area, key.age, key.year) not in run.failures:
             zeros[key.area].add(key.year)
     lacking = defaultdict(list)
     for key, years in absent.items():
@@ -80,11 +80,13 @@ def shortcomings(run: Run) -> list[Finding]:
     return findings
 
 
-def _is_own_fault(cell: Cell, cause: Key, submitted: set[tuple[str, int | None]]) -> bool:
-    """Whether an area sent data for a year, and yet its first estimates cannot be made."""
-    first = cell.quantity in ("returns", "spawners", "eggs") and cell.area in STOCK_UNITS
-    reporter = cell.area if first else _FISHERY_OF.get(cell.quantity)
-    return (reporter, cell.year) in submitted and cause.year == cell.year
+def _sent_incomplete_data(
+    estimate: EstimateKey, cause: Key, submitted: set[tuple[str, int | None]]
+) -> bool:
+    """Whether an area sent data for a year, but too few for its returns, eggs or sea catch."""
+    first = estimate.quantity in ("returns", "spawners", "eggs") and estimate.area in STOCK_UNITS
+    reporter = estimate.area if first else _FISHERY_OF.get(estimate.quantity)
+    return (reporter, estimate.year) in submitted and cause.year == estimate.year
 
 
 def _during(years: set[int | None]) -> str:

@@ -29,7 +29,9 @@ class Input(NamedTuple):
     revision: int = 0
 
 
-class Cell(NamedTuple):
+class EstimateKey(NamedTuple):
+    """Names one estimate, as a Key names one input."""
+
     quantity: str
     area: str
     age: str | None
@@ -45,9 +47,9 @@ class Trace:
 
     formula: str = ""
     inputs: dict[Key, Input] = field(default_factory=dict)
-    cells: dict[Cell, None] = field(default_factory=dict)
-    distrust: int = 0  # index in BASES of the least trusted input, however remote
-    revision: int = 0  # of the newest input, however remote
+    cells: dict[EstimateKey, None] = field(default_factory=dict)
+    distrust: int = 0  # index in BASES of the least trusted input, direct or indirect
+    revision: int = 0  # of the newest input, direct or indirect
 
     def rests_on(self, distrust: int, revision: int) -> None:
         if distrust > self.distrust:
@@ -57,9 +59,9 @@ class Trace:
 
 
 class MissingError(Exception):
-    """An input is absent (a Key), or the inputs give an impossible result (a Cell)."""
+    """`cause` is the input that is absent, or the estimate that came out impossible."""
 
-    def __init__(self, cause: Key | Cell) -> None:
+    def __init__(self, cause: Key | EstimateKey) -> None:
         self.cause = cause
 
 
@@ -90,11 +92,11 @@ class Formulas:
 
         return register
 
-    def find(self, cell: Cell) -> Function:
-        for years, function in self.cases[cell[:3]]:
-            if cell.year is None or cell.year in years:
+    def find(self, estimate: EstimateKey) -> Function:
+        for years, function in self.cases[estimate[:3]]:
+            if estimate.year is None or estimate.year in years:
                 return function
-        raise MissingError(Key(*cell))
+        raise MissingError(Key(*estimate))
 
 
 formula = Formulas()
@@ -110,11 +112,11 @@ class Run:
 
     def __init__(self, inputs: Mapping[Key, Input], seed: int, draws: int) -> None:
         self.inputs, self.seed, self.size = inputs, seed, draws
-        self.summaries: dict[Cell, Summary] = {}
-        self.traces: dict[Cell, Trace] = {}
-        self.failures: dict[Cell, Key | Cell] = {}
+        self.summaries: dict[EstimateKey, Summary] = {}
+        self.traces: dict[EstimateKey, Trace] = {}
+        self.failures: dict[EstimateKey, Key | EstimateKey] = {}
         self.taken_as_zero: set[Key] = set()
-        self._kept: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
+        self._cache: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
         self._stack = [Trace()]
 
     @cached_property
@@ -149,20 +151,20 @@ class Run:
         """Draws in a range. Ranges of the same name share their position in each draw."""
         if low == high:
             return low
-        position = self._keep(("uniform", *name), lambda: self.generator(*name).random(self.size))
+        position = self._cached(("uniform", *name), lambda: self.generator(*name).random(self.size))
         draws = (high - low) * position
         draws += low
         return draws
 
     def normal(self, mean: float, sd: float, *name: Any) -> Draws:
-        standard = self._keep(
+        standard = self._cached(
             ("normal", *name), lambda: self.generator(*name).normal(size=self.size)
         )
         return mean + sd * standard
 
     def shared(self, make: Callable[[], Draws], *name: Any) -> Draws:
         """Draws that many formulas use, and that read no input."""
-        return self._keep(("shared", *name), make)
+        return self._cached(("shared", *name), make)
 
     def between(self, key: Key, *name: Any) -> Draws:
         """Draws between an input's minimum and maximum."""
@@ -170,20 +172,20 @@ class Run:
         return self.uniform(low, high, *(name or key))
 
     def draws(self, quantity: str, area: str, age: str | None, year: int | None) -> Draws:
-        cell = Cell(quantity, area, age, year)
-        draws = self._keep(cell, lambda: self._evaluate(cell))
-        self._use(cell)
+        estimate = EstimateKey(quantity, area, age, year)
+        draws = self._cached(estimate, lambda: self._evaluate(estimate))
+        self._note_use(estimate)
         return draws
 
     def summary(self, quantity: str, area: str, age: str | None, year: int | None) -> Summary:
-        cell = Cell(quantity, area, age, year)
-        self._ensure(cell)
-        self._use(cell)
-        return self.summaries[cell]
+        estimate = EstimateKey(quantity, area, age, year)
+        self._ensure_computed(estimate)
+        self._note_use(estimate)
+        return self.summaries[estimate]
 
     def exists(self, quantity: str, area: str, age: str | None, year: int | None) -> bool:
         try:
-            self._ensure(Cell(quantity, area, age, year))
+            self._ensure_computed(EstimateKey(quantity, area, age, year))
         except MissingError:
             return False
         return True
@@ -194,44 +196,44 @@ class Run:
         if words not in trace.formula:
             trace.formula = f"{trace.formula} {words}".strip()
 
-    def _ensure(self, cell: Cell) -> None:
-        if cell not in self.summaries:
-            self._keep(cell, lambda: self._evaluate(cell))
+    def _ensure_computed(self, estimate: EstimateKey) -> None:
+        if estimate not in self.summaries:
+            self._cached(estimate, lambda: self._evaluate(estimate))
 
-    def _use(self, cell: Cell) -> None:
-        used = self.traces[cell]
-        self._stack[-1].cells[cell] = None
+    def _note_use(self, estimate: EstimateKey) -> None:
+        used = self.traces[estimate]
+        self._stack[-1].cells[estimate] = None
         self._stack[-1].rests_on(used.distrust, used.revision)
 
-    def _keep(self, name: tuple[Any, ...], make: Callable[[], Draws]) -> Draws:
-        if name in self._kept:
-            self._kept.move_to_end(name)
-            return self._kept[name]
-        draws = self._kept[name] = make()
-        if len(self._kept) * self.size > _DRAWS_KEPT:
-            self._kept.popitem(last=False)
+    def _cached(self, name: tuple[Any, ...], make: Callable[[], Draws]) -> Draws:
+        if name in self._cache:
+            self._cache.move_to_end(name)
+            return self._cache[name]
+        draws = self._cache[name] = make()
+        if len(self._cache) * self.size > _DRAWS_KEPT:
+            self._cache.popitem(last=False)
         return draws
 
-    def _evaluate(self, cell: Cell) -> Draws:
-        if cell in self.failures:
-            raise MissingError(self.failures[cell])
+    def _evaluate(self, estimate: EstimateKey) -> Draws:
+        if estimate in self.failures:
+            raise MissingError(self.failures[estimate])
         self._stack.append(trace := Trace())
         try:
-            function = formula.find(cell)
+            function = formula.find(estimate)
             self.describe(getattr(function, "func", function).__doc__)
             with np.errstate(all="ignore"):
-                draws = function(self, *cell[1:])
-                if cell not in self.summaries:
-                    self._record(cell, draws, trace)
+                draws = function(self, *estimate[1:])
+                if estimate not in self.summaries:
+                    self._record(estimate, draws, trace)
         except (MissingError, ZeroDivisionError) as error:
-            self.failures[cell] = getattr(error, "cause", cell)
-            raise MissingError(self.failures[cell]) from None
+            self.failures[estimate] = getattr(error, "cause", estimate)
+            raise MissingError(self.failures[estimate]) from None
         finally:
             self._stack.pop()
         return draws
 
-    def _record(self, cell: Cell, draws: Draws, trace: Trace) -> None:
-        summary = summarise(draws, counts=not cell.quantity.endswith("_share"))
+    def _record(self, estimate: EstimateKey, draws: Draws, trace: Trace) -> None:
+        summary = summarise(draws, counts=not estimate.quantity.endswith("_share"))
         if summary is None:
-            raise MissingError(cell)
-        self.summaries[cell], self.traces[cell] = summary, trace
+            raise MissingError(estimate)
+        self.summaries[estimate], self.traces[estimate] = summary, trace

@@ -45,23 +45,36 @@ class Filler:
             return False
         return True
 
-    def fill(self, year: int) -> dict[Key, tuple[float, str]]:
-        """The values that `year` lacks, each with how it was made."""
+    def _windows(self, year: int) -> tuple[list[int], dict[int, list[int]]]:
+        """The years to average, and for each of them the years that would have filled it."""
         before = [reported for reported in self.reported if reported < year]
         if len(before) < WINDOW:
-            raise SalmonError(f"{self.name} has fewer than {WINDOW} reported years before {year}.")
+            raise SalmonError(
+                f"{self.name} has fewer than {WINDOW} reported years before {year}.",
+                code="too-few-years",
+            )
         window, lag = before[-WINDOW:], year - before[-1]
         trials = {t: [y for y in before if y <= t - lag][-WINDOW:] for t in window}
         if any(len(years) < WINDOW for years in trials.values()):
             raise SalmonError(
                 f"{self.name} has too few reported years before {year} to measure the error of a"
-                f" fill: that takes {2 * WINDOW + lag - 1}."
+                f" fill: that takes {2 * WINDOW + lag - 1}.",
+                code="too-few-years",
             )
         self._require_totals({year, *window, *(y for years in trials.values() for y in years)})
-        filled = {k: v for k, v in self._project(year, window).items() if k not in self.trusted}
+        return window, trials
+
+    def projection(self, year: int) -> dict[Key, tuple[float, str]]:
+        """The values that `year` lacks, each with how it was made."""
+        window, _ = self._windows(year)
+        return {k: v for k, v in self._project(year, window).items() if k not in self.trusted}
+
+    def fill(self, year: int) -> dict[Key, tuple[float, str]]:
+        """The projection, and the two variances that measure its error."""
+        filled, (window, trials) = self.projection(year), self._windows(year)
         for age in SEA_AGES:
             if any(key.variable in FILLED_CATCHES and key.age in (age, "all") for key in filled):
-                how = f"cross-validated on {year_spans(window)} at lag {lag}"
+                how = f"cross-validated on {year_spans(window)} at lag {year - window[-1]}"
                 error, variance = self._cross_validate(age, trials)
                 filled[Key("fill_error_variance", self.unit, age, year)] = (error, how)
                 filled[Key("fill_model_variance", self.unit, age, year)] = (variance, how)
@@ -73,14 +86,16 @@ class Filler:
                 f"Filling {self.name} needs the national catch of {AREAS[self.country].name} in"
                 f" tonnes for {year_spans(absent)}. Load a table with the headings variable, area,"
                 " year and value, and rows such as"
-                f" national_catch_t,{self.country},{max(absent)},50."
+                f" national_catch_t,{self.country},{max(absent)},50.",
+                code="national-catch-missing",
             )
 
     def _project(self, year: int, window: list[int]) -> dict[Key, tuple[float, str]]:
         usual = fmean(self.totals[y] for y in window)
         if usual == 0:
             raise SalmonError(
-                f"The national catch is zero in {year_spans(window)}, so it gives no scale."
+                f"The national catch is zero in {year_spans(window)}, so it gives no scale.",
+                code="national-catch-zero",
             )
         scale = self.totals[year] / usual
         projected = {}
@@ -113,6 +128,7 @@ class Filler:
         if summary is None:
             raise SalmonError(
                 f"{self.name} cannot be filled: its values around {year} give negative or infinite"
-                f" {age} returns. Look for a part that exceeds its total."
+                f" {age} returns. Look for a part that exceeds its total.",
+                code="impossible-estimate",
             )
         return summary

@@ -42,7 +42,7 @@ def _scottish_fish(run: Run, age: str, year: int) -> float:
         "X, the Scottish fish caught off north-east England, = sum of (catch x Scottish share)"
         " x age share / (1 - north-east U)."
     )
-    # The catch by gear is used, unless it is absent, or a stand-in beside a reported total.
+    # Use the catch by gear, unless it is absent, or was filled in while the total was reported.
     gears = max(
         (["drift_nets", "tj_nets"], ["total"]),
         key=lambda names: max(

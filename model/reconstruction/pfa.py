@@ -4,6 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from salmondb.model.biology import (
+    JANUARY_TO_AUGUST,
+    MONTHS_TO_COAST,
+    MONTHS_TO_RIVER,
+    NATURAL_MORTALITY,
+    NATURAL_MORTALITY_SD,
+)
 from salmondb.model.reconstruction.engine import Draws, Run, formula
 from salmondb.model.reconstruction.origins import faroes_catch_of, greenland_catch_of
 from salmondb.schemas.areas import NAC_UNITS, NEAC_UNITS, country_of
@@ -11,8 +18,6 @@ from salmondb.schemas.keys import Key
 
 # Monthly mortality M, drawn once per draw (Stock Annex 3.2.1; Chaput & Prévost 2023).
 NEAC_MORTALITY_RANGE = (0.02, 0.04)
-NAC_MORTALITY_MEAN, NAC_MORTALITY_SD = 0.03, 0.005
-JANUARY_TO_AUGUST, GREENLAND_TO_COAST, COAST_TO_RIVER = 7, 10, 1  # months
 
 
 def _neac_raising(run: Run, months: float) -> Draws:
@@ -21,7 +26,7 @@ def _neac_raising(run: Run, months: float) -> Draws:
 
 
 def _nac_raising(run: Run, months: float) -> Draws:
-    mortality = partial(run.normal, NAC_MORTALITY_MEAN, NAC_MORTALITY_SD, "mortality", "NAC")
+    mortality = partial(run.normal, NATURAL_MORTALITY, NATURAL_MORTALITY_SD, "mortality", "NAC")
     return run.shared(lambda: np.exp(months * mortality()), "raising", "NAC", months)
 
 
@@ -64,7 +69,7 @@ def _on_the_coast(run: Run, unit: str, size: str, age: str, year: int) -> tuple[
         " catch goes to Labrador, the other-origin catch to the other five regions pro rata, then"
         " the north-east Newfoundland catch to all pro rata."
     )
-    raising = _nac_raising(run, COAST_TO_RIVER)
+    raising = _nac_raising(run, MONTHS_TO_RIVER)
     own, labrador, everyone = (
         run.draws("returns", area, size, year) * raising for area in (unit, "LB", "NAC")
     )
@@ -86,7 +91,7 @@ def _in_august(size: str, run: Run, unit: str, _: str, year: int) -> Draws:
     )
     caught = run.draws("greenland_catch", "NAC", "1SW", year)
     caught = caught + run.draws("non_maturing_catch", "NAC", "non_maturing", year)
-    return own * (_nac_raising(run, GREENLAND_TO_COAST) + caught / everyone)
+    return own * (_nac_raising(run, MONTHS_TO_COAST) + caught / everyone)
 
 
 formula("pfa_2sw", NAC_UNITS, ["2SW"])(partial(_in_august, "2SW"))

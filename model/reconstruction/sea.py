@@ -1,5 +1,6 @@
 """Catches at sea: the Faroes, West Greenland, and Newfoundland and Labrador."""
 
+from salmondb.model.biology import FAROES_MATURING_SHARE
 from salmondb.model.reconstruction.engine import Draws, Run, formula
 from salmondb.model.reconstruction.nac import IMMATURE_SHARE, LABRADOR_COUNTS_FROM
 from salmondb.model.reconstruction.neac import declared_share
@@ -8,7 +9,6 @@ from salmondb.schemas.keys import Key
 from salmondb.schemas.variables import CONTINENTS, SIZES
 
 FAROES_AGES = ("maturing", "non_maturing", "MSW")
-FAROES_MATURING_SHARE = 0.78  # Stock Annex 3.2.1
 # Stock Annex Table 2.3.1, and Chaput & Prévost (2023) for the Labrador-origin shares.
 ONE_SW_SHARE_OF_LARGE = (0.1, 0.3)
 SUBSISTENCE_IMMATURE_SHARE = (0.05, 0.1)

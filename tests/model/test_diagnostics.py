@@ -100,5 +100,5 @@ def test_one_bad_cell_is_enough_and_is_named(cell, divergences, fault):
 
 @pytest.mark.parametrize("setting", [{"chains": 1}, {"draws": 0}, {"tune": 0}, {"seed": -1}])
 def test_settings_that_cannot_be_judged_are_refused(setting):
-    with pytest.raises(UsageError, match=f"--{next(iter(setting))} must be at least"):
+    with pytest.raises(UsageError, match=f"{next(iter(setting))} must be at least"):
         Settings(**setting)

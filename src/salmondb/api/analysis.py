@@ -1,12 +1,10 @@
-"""Fitting the models, and advice. The analysis package is slow to import, so each method does."""
+"""Fitting the models, and advice. Each method imports its workflow late, because that is slow."""
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from salmondb.api.arrays import arrays as arrays_of
 from salmondb.api.base import HasPath, PathLike, Progress
 from salmondb.defaults import SEED
 from salmondb.warehouse.queries import Ref
@@ -39,15 +37,43 @@ def fit(
     draws: int | None = None,
     progress: Progress | None = None,
 ) -> "Fitted":
-    """Fit `nac-pfa`, `neac-pfa` or `lcm`, and write its summary, draws, page and manifest.
+    """Fit a model to its arrays, forecast, and write the summary, draws, page and manifest.
 
-    A fit that has not converged is written too, and says so.
+    Args:
+        model: `nac-pfa`, `neac-pfa` or `lcm`.
+        out: The folder to write. An earlier fit there is replaced.
+        at: The release or revision to read. By default the latest.
+        years: The first and last year of data. By default the widest span that is complete.
+        nac_older: For `lcm`: whether North America's older fish are `large` (default) or `2SW`.
+        seed: Fixes the random numbers.
+        chains: How many chains to sample. By default the model's own number.
+        tune: Tuning steps per chain. By default the model's own number.
+        draws: Draws per chain. By default the model's own number.
+        progress: Called with a few words as each stage starts.
+
+    Returns:
+        The summary and diagnostics. A fit that has not converged is written too, and says so.
+
+    Raises:
+        SalmonError: The arrays are incomplete, stale or impossible for the model; `out` holds other
+            output or cannot be written; or the sampler failed.
+        UsageError: The model is unknown, or a setting is out of range.
     """
+    from salmondb.pages.analysis.fit import render
     from salmondb.workflows.analysis.fitting import fit_to_folder, settings_for
 
     settings = settings_for(model, seed=seed, chains=chains, tune=tune, draws=draws)
-    arrays = arrays_of(self, model, at=at, years=years, nac_older=nac_older)
-    return fit_to_folder(self, model, arrays, settings, Path(out), progress)
+    return fit_to_folder(
+        self.path,
+        model,
+        Path(out),
+        settings,
+        at=at,
+        years=years,
+        options={"nac_older": nac_older},
+        progress=progress,
+        render=render,
+    )
 
 
 def retrospective(
@@ -65,15 +91,45 @@ def retrospective(
     draws: int | None = None,
     progress: Progress | None = None,
 ) -> "Retrospective":
-    """Refit without the last 1 to `peels` years, and set forecasts beside later estimates."""
+    """Refit a model without its latest years, and set its forecasts beside later estimates.
+
+    Args:
+        model: `nac-pfa`, `neac-pfa` or `lcm`.
+        out: The folder for the tables and page.
+        peels: The most years to leave out. The model is fitted `peels` + 1 times.
+        at: The release or revision to read. By default the latest.
+        years: The first and last year of data. By default the widest span that is complete.
+        nac_older: For `lcm`: whether North America's older fish are `large` (default) or `2SW`.
+        seed: Fixes the random numbers.
+        chains: How many chains to sample. By default the model's own number.
+        tune: Tuning steps per chain. By default the model's own number.
+        draws: Draws per chain. By default the model's own number.
+        progress: Called with a few words as each stage starts.
+
+    Returns:
+        Each forecast beside its later estimate, with their bias, error and coverage.
+
+    Raises:
+        SalmonError: A span of years cannot be fitted (see `fit`), or `out` cannot be written.
+        UsageError: The model is unknown, or `peels` or a setting is out of range.
+    """
+    from salmondb.pages.analysis.retrospective import render
     from salmondb.workflows.analysis.fitting import settings_for
-    from salmondb.workflows.analysis.retrospective import peeled, retrospective
+    from salmondb.workflows.analysis.retrospective import retrospective
 
     settings = settings_for(model, seed=seed, chains=chains, tune=tune, draws=draws)
-    full = arrays_of(self, model, at=at, years=years, nac_older=nac_older)
-    ref, spans = peeled(full, peels)
-    shortened = [arrays_of(self, model, at=ref, years=s, nac_older=nac_older) for s in spans]
-    return retrospective(self, model, [*shortened, full], settings, Path(out), progress)
+    return retrospective(
+        self.path,
+        model,
+        Path(out),
+        settings,
+        peels=peels,
+        at=at,
+        years=years,
+        options={"nac_older": nac_older},
+        progress=progress,
+        render=render,
+    )
 
 
 def advise(
@@ -94,12 +150,38 @@ def advise(
     at: Ref = None,
     seed: int = SEED,
 ) -> "Advice":
-    """Catch options for `west-greenland`, `faroes` or `both`, from the folders of fits.
+    """Give the risks of a fishery's catch options, and the advice that follows.
 
-    Limits and catch samples are read at the fits' release, unless `at` names another.
+    Args:
+        fishery: `west-greenland`, `faroes`, or `both` (which needs `lcm`).
+        fit: The folder of a fit of `lcm` or `neac-pfa`. For West Greenland, `neac-pfa` needs
+            `nac-pfa` too: give both folders.
+        out: A folder for the table and page. By default nothing is written.
+        options: Catches to try, in tonnes. By default 0 to 100 at West Greenland, and 0 to 200 at
+            the Faroes. With `both`, this and the next two are West Greenland's.
+        share: The fishery's share of the whole harvest. By default 0.4, or 0.084 at the Faroes.
+        risk_level: The chance required of meeting the objectives. By default 0.75, or 0.95 at
+            the Faroes.
+        faroes_options: With `both`: the Faroes' `options`.
+        faroes_share: With `both`: the Faroes' `share`.
+        faroes_risk_level: With `both`: the Faroes' `risk_level`.
+        homewater: For `lcm`: other fisheries take their part of a shared harvest (`sharing`, the
+            default), or their `mean` catch of the last five years.
+        limits: For `lcm`: test conservation limits in `eggs` (default), or by `sea-age`.
+        allow_unconverged: Use a fit even if it has not converged.
+        at: The release or revision to read limits and catch samples at. By default the fit's own.
+        seed: Fixes the random numbers.
+
+    Returns:
+        The chance of meeting each objective under each option, and the advice in a sentence.
+
+    Raises:
+        SalmonError: A fit is absent, altered or unconverged; the fits do not go together or cannot
+            answer the question; or the limits or catch samples are missing or stale.
+        UsageError: A choice is unknown or out of range.
     """
-    from salmondb.pages.analysis.advice import write_advice
-    from salmondb.workflows.analysis import advice
+    from salmondb.pages.analysis.advice import render
+    from salmondb.workflows.analysis.advice import advise
     from salmondb.workflows.analysis.question import ask
 
     question = ask(
@@ -114,14 +196,15 @@ def advise(
         limits=limits,
         seed=seed,
     )
-    fits = advice.read_fits(_paths(fit), allow_unconverged=allow_unconverged)
-    used = advice.needed_for(question, fits)
-    reference = advice.reference_for(self, list(used.values()), at)
-    result = advice.advise(used, question, reference)
-    if out is None:
-        return result
-    write_advice(result, list(used.values()), reference, Path(out))
-    return replace(result, folder=Path(out))
+    return advise(
+        self.path,
+        _paths(fit),
+        question,
+        at=at,
+        allow_unconverged=allow_unconverged,
+        out=None if out is None else Path(out),
+        render=render,
+    )
 
 
 def indicators(
@@ -136,16 +219,31 @@ def indicators(
     allow_unconverged: bool = False,
     at: Ref = None,
 ) -> "Indicators":
-    """Score a year's indicators for `west-greenland` or `faroes`: must advice be reassessed?
+    """Score a year's indicators, to see whether multi-year advice must be reassessed.
 
-    `open` says that the advice in force allows a catch. The Faroes need the `neac-pfa` fit
-    behind that advice.
+    Args:
+        fishery: `west-greenland` or `faroes`.
+        fit: For the Faroes: the folder of the `neac-pfa` fit behind the advice in force.
+        year: The year to score. By default the latest that has an indicator value.
+        open: Whether the advice in force allows a catch.
+        derive: For West Greenland: derive thresholds from the data even where some are loaded.
+        out: A folder for the tables and page. By default nothing is written.
+        allow_unconverged: Use a fit even if it has not converged.
+        at: The release or revision to read. By default the latest, not the fit's.
+
+    Returns:
+        The scores, and whether to reassess.
+
+    Raises:
+        SalmonError: No indicator can be scored for the year, limits are missing or stale, or the
+            fit is absent, altered, unconverged or of another model.
+        UsageError: The fishery is unknown, or `fit` or `derive` does not suit it.
     """
-    from salmondb.pages.analysis.indicators import write_indicators
+    from salmondb.pages.analysis.indicators import render
     from salmondb.workflows.analysis.indicators import score
 
-    result, reference = score(
-        self,
+    return score(
+        self.path,
         fishery,
         None if fit is None else Path(fit),
         at=at,
@@ -153,11 +251,9 @@ def indicators(
         is_open=open,
         derive=derive,
         allow_unconverged=allow_unconverged,
+        out=None if out is None else Path(out),
+        render=render,
     )
-    if out is None:
-        return result
-    write_indicators(result, fishery, reference, Path(out))
-    return replace(result, folder=Path(out))
 
 
 def compare(
@@ -170,15 +266,36 @@ def compare(
     limits: str | None = None,
     allow_unconverged: bool = False,
 ) -> "Comparison":
-    """Set two fits and their advice side by side. A side may hold both PFA models' fits."""
+    """Set two fits and their advice side by side: two models, or one model on two releases.
+
+    Args:
+        first: The folder of a fit, or the folders of both PFA models' fits.
+        second: The same for the other side.
+        out: The folder for the tables and page.
+        homewater: For `lcm`: other fisheries take their part of a shared harvest (`sharing`, the
+            default), or their `mean` catch of the last five years.
+        limits: For `lcm`: test conservation limits in `eggs`, or by `sea-age`. The default is
+            `sea-age` beside a PFA model, and otherwise `eggs`.
+        allow_unconverged: Use a fit even if it has not converged.
+
+    Returns:
+        Both sides' estimates, catch options and advice. A caveat names any advice left out.
+
+    Raises:
+        SalmonError: A fit is absent, altered or unconverged; the sides estimate nothing in common;
+            or `out` cannot be written.
+        UsageError: `homewater` or `limits` is unknown, or neither side is `lcm`.
+    """
+    from salmondb.pages.analysis.compare import render
     from salmondb.workflows.analysis.compare import compare
 
     return compare(
-        self,
+        self.path,
         _paths(first),
         _paths(second),
         Path(out),
         homewater=homewater,
         limits=limits,
         allow_unconverged=allow_unconverged,
+        render=render,
     )

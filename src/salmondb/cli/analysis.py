@@ -42,12 +42,12 @@ def _tonnes(text: str | None) -> list[float] | None:
         raise UsageError(f"'{text}' is not a list of tonnes, such as 0,50,100.") from None
 
 
-def _side(text: str) -> list[Path]:
+def _folders(text: str) -> list[Path]:
     return [Path(text)] if Path(text).is_dir() else [Path(part) for part in text.split(",")]
 
 
-def _report(result: Any, *tables: tuple[str, Any]) -> None:
-    """What a result rests on comes first, and its conclusion last."""
+def _show(result: Any, *tables: tuple[str, Any]) -> None:
+    """Print a result's caveats, then its tables, then its conclusion."""
     for caveat in result.caveats:
         show.say(caveat)
     for title, table in tables:
@@ -85,7 +85,7 @@ def fit(
         draws=draws,
         progress=show.progress,
     )
-    finish(result, json, _report)
+    finish(result, json, _show)
 
 
 @command
@@ -117,7 +117,7 @@ def retrospective(
         draws=draws,
         progress=show.progress,
     )
-    finish(result, json, lambda r: _report(r, ("Errors, as log ratios:", _rounded(r.skill, 2))))
+    finish(result, json, lambda r: _show(r, ("Errors, as log ratios:", _rounded(r.skill, 2))))
 
 
 def _rounded(table: Any, decimals: int) -> Any:
@@ -177,13 +177,7 @@ def advise(
         at=at,
         seed=seed,
     )
-    finish(result, json, _show_advice)
-
-
-def _show_advice(result: Any) -> None:
-    from salmondb.pages.analysis.digest import digest
-
-    _report(result, *digest(result))
+    finish(result, json, lambda advice: _show(advice, *advice.digest()))
 
 
 @command
@@ -220,7 +214,7 @@ def indicators(
 def _show_indicators(result: Any) -> None:
     tables = [(f"Scores for {result.year}:", _rounded(result.groups, 2))]
     left_out = result.table.drop_nulls("left_out").select("area", "indicator", why="left_out")
-    _report(result, *tables, *([("Left out:", left_out)] if len(left_out) else []))
+    _show(result, *tables, *([("Left out:", left_out)] if len(left_out) else []))
 
 
 @command
@@ -238,8 +232,8 @@ def compare(
 ) -> None:
     """Set two fits and their advice side by side."""
     result = warehouse(db).compare(
-        _side(first),
-        _side(second),
+        _folders(first),
+        _folders(second),
         out,
         homewater=homewater,
         limits=limits,
@@ -250,4 +244,4 @@ def compare(
 
 def _show_comparison(result: Any) -> None:
     rows = result.advice.unpivot(index="fishery", variable_name="side", value_name="advice")
-    _report(result, *([("Advice:", rows.sort("fishery", "side"))] if len(rows) else []))
+    _show(result, *([("Advice:", rows.sort("fishery", "side"))] if len(rows) else []))

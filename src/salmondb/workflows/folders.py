@@ -2,27 +2,32 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from salmondb.schemas.findings import SalmonError
 from salmondb.warehouse.file import is_duckdb
 
 MANIFEST = "manifest.json"
+FIT_KIND = "salmondb fit"
 
 
 def write_file(path: Path, content: bytes | str) -> Path:
-    with _explained(path):
+    with _explaining_failure(path):
         _stage(path, content).replace(path)
     return path
 
 
 def write_folder(out: Path, files: Mapping[str, bytes | str], last: str = MANIFEST) -> list[Path]:
-    """The file named `last` marks the folder as finished: it goes first, and comes back last."""
+    """The manifest, `last`, marks a finished folder, so it is removed first and written last."""
     staged: dict[Path, Path] = {}
-    with _explained(out):
-        outdated = _outdated(out / last, files[last]) if last in files else []
+    with _explaining_failure(out):
+        outdated = (
+            _earlier_output(out / last, _kind(json.loads(files[last]))) if last in files else []
+        )
         try:
             for name in sorted(files, key=lambda name: name == last):
                 staged[out / name] = _stage(out / name, files[name])
@@ -36,26 +41,49 @@ def write_folder(out: Path, files: Mapping[str, bytes | str], last: str = MANIFE
     return list(staged)
 
 
-def _outdated(manifest: Path, successor: bytes | str) -> list[Path]:
+def require_room(out: Path, kind: str | None = None) -> None:
+    """Before slow work, refuse a folder that is unwritable, or whose manifest is not of `kind`."""
+    with _explaining_failure(out):
+        if kind:
+            _earlier_output(out / MANIFEST, kind)
+        nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+
+
+def _kind(manifest: dict[str, Any]) -> str | None:
+    """A fit written by the first release has a format but no kind."""
+    return manifest.get("kind", FIT_KIND if manifest.get("format") == "salmondb-fit-1" else None)
+
+
+def _earlier_output(manifest: Path, kind: str | None) -> list[Path]:
     """An earlier manifest and the files that it lists. Output replaces only its own kind."""
     if not manifest.exists():
         return []
     try:
-        earlier, later = json.loads(manifest.read_bytes()), json.loads(successor)
-        if earlier.get("kind") == later.get("kind"):
+        earlier = json.loads(manifest.read_bytes())
+        if _kind(earlier) == kind:
             names = set(earlier["files"])
             return [manifest, *(path for path in manifest.parent.iterdir() if path.name in names)]
     except (ValueError, KeyError, TypeError, AttributeError):
         pass
-    raise SalmonError(f"{manifest.parent} holds output of another kind. Choose another --out.")
+    raise SalmonError(
+        f"{manifest.parent} holds output of another kind. Choose another folder (--out).",
+        code="folder-holds-other-output",
+    )
 
 
 def _stage(path: Path, content: bytes | str) -> Path:
+    """Write the content under a temporary name beside `path`, and return that name."""
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.is_dir():
-        raise SalmonError(f"{path} is a folder. Give the name of a file to write.")
+        raise SalmonError(
+            f"{path} is a folder. Give the name of a file to write.", code="output-is-a-folder"
+        )
     if path.is_file() and is_duckdb(path):
-        raise SalmonError(f"{path} is a database, and was left untouched. Give another name.")
+        raise SalmonError(
+            f"{path} is a database, and was left untouched. Give another name.",
+            code="output-is-a-database",
+        )
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("wb") as file:
@@ -68,8 +96,10 @@ def _stage(path: Path, content: bytes | str) -> Path:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _explaining_failure(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise SalmonError(f"Could not write {path}: {error.strerror or error}.") from error
+        raise SalmonError(
+            f"Could not write {path}: {error.strerror or error}.", code="cannot-write"
+        ) from error

@@ -1,7 +1,5 @@
 import pytest
 
-from support.browser import browser, downloaded, opened, plotted  # noqa: F401
-
 
 @pytest.fixture(scope="session")
 def facts(demo):

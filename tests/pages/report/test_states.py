@@ -35,7 +35,7 @@ def test_an_empty_warehouse_says_how_to_start(empty, opened):
 def test_inputs_without_estimates_can_be_explored(empty, opened, plotted):
     empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"])
     facts = empty.report()
-    assert facts["steps"][0]["title"] == "Run `salmondb reconstruct`."
+    assert facts["steps"][0]["title"] == "Reconstruct the estimates (salmondb reconstruct)."
     assert (facts["run"], facts["comparison"], facts["summary_tables"]) == (None, None, [])
     with opened(render(facts)) as page:
         assert len(plotted(page.locator("#explorer-figure"))) == 2
@@ -52,7 +52,9 @@ def test_submitted_arrays_and_declared_variables_can_be_explored(empty, tmp_path
     sd = array | {"variable": "log_N6_sd", "value": 0.2}
     empty.load(table(tmp_path / "arrays.csv", array, sd, lice))
     facts = empty.report()
-    assert "Run `salmondb reconstruct`." not in [step["title"] for step in facts["steps"]]
+    assert "Reconstruct the estimates (salmondb reconstruct)." not in [
+        step["title"] for step in facts["steps"]
+    ]
     with opened(render(facts)) as page:
         figure, form = page.locator("#explorer-figure"), page.locator("#explorer-choices")
         assert page.locator("#coverage [data-area=FI] [title='2001: reported']").count() == 1
@@ -101,7 +103,7 @@ def test_a_loads_warning_is_dropped_once_its_value_has_changed(revised):
 
 
 def test_stale_estimates_come_first_and_are_marked_wherever_they_are_shown(revised):
-    assert revised["steps"][0]["title"] == "Run `salmondb reconstruct`."
+    assert revised["steps"][0]["title"] == "Reconstruct the estimates (salmondb reconstruct)."
     html = render(revised)
     assert html.count("Some of these figures are out of date") == 2
     assert "The estimates do not yet reflect the changed inputs." in html

@@ -140,7 +140,7 @@ def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
 def test_stale_limits_are_refused(advise, example, load_rows):
     load_rows(("eggs_per_female", "FR", "MSW", None, None, 7001))
     latest = example.sql("select max(revision) from revisions").item()
-    with pytest.raises(SalmonError, match=r"stale\. Run 'salmondb reconstruct'"):
+    with pytest.raises(SalmonError, match=r"stale\..*\(salmondb reconstruct\)"):
         advise("faroes", example, at=latest)
 
 
@@ -150,7 +150,7 @@ def test_fits_that_do_not_answer_the_question_are_refused(demo, empty, pfa_fits,
         demo.advise("faroes", neac)
     for fishery, fits, message in (
         ("faroes", nac, "needs a fit of neac-pfa"),
-        ("west-greenland", neac, "Run 'salmondb fit nac-pfa'"),
+        ("west-greenland", neac, "salmondb fit nac-pfa"),
         ("west-greenland", [nac, nac], "one fit of each"),
         ("both", [nac, neac], "needs the life cycle model"),
         ("faroes", tmp_path, "not a finished fit"),

@@ -135,10 +135,26 @@ def test_what_cannot_be_fitted_is_refused_before_sampling(demo, empty, tmp_path)
 @pytest.mark.usefixtures("no_sampling")
 def test_a_fit_never_replaces_an_export(demo, tmp_path):
     demo.export("nac-pfa", tmp_path)
-    with pytest.raises(SalmonError, match="something other than a fit"):
+    with pytest.raises(SalmonError, match="output of another kind"):
         demo.fit("nac-pfa", tmp_path)
     with pytest.raises(SalmonError, match="not a finished fit"):
         read_fit(tmp_path)
+
+
+def test_a_fit_without_a_kind_is_read_and_replaced_only_by_a_fit(
+    demo, pfa_fits, tmp_path, monkeypatch
+):
+    """The first release wrote fits so."""
+    out = shutil.copytree(pfa_fits["nac-pfa"], tmp_path / "fit")
+    manifest = json.loads((out / "manifest.json").read_bytes())
+    del manifest["kind"]
+    (out / "manifest.json").write_text(json.dumps(manifest), "utf-8")
+    posterior = read_fit(out).posterior
+    with pytest.raises(SalmonError) as refusal:
+        demo.export("nac-pfa", out)
+    assert refusal.value.code == "folder-holds-other-output"
+    monkeypatch.setattr(fitting.find_model("nac-pfa"), "fit", lambda *_: posterior)
+    assert demo.fit("nac-pfa", out, at="wgnas-2015").manifest["kind"] == "salmondb fit"
 
 
 def test_an_altered_fit_is_refused(pfa_fits, tmp_path):

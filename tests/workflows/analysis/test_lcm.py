@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 from filelock import FileLock
 
+from salmondb.pages.analysis import lcm as lcm_page
 from salmondb.schemas.areas import COMPLEXES, MANAGEMENT_UNITS, NAC_UNITS, STOCK_UNITS, units_of
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.workflows.analysis.fits import read_fit
@@ -39,7 +40,7 @@ def fitted(folder):
 
 
 def chances(warehouse, fitted, fishery, **choices):
-    reference = Reference(warehouse, None, fitted.last_year)
+    reference = Reference(warehouse.path, None, fitted.last_year)
     return lcm.risks({"lcm": fitted}, ask(fishery, **choices), reference), reference.caveats
 
 
@@ -109,7 +110,7 @@ def test_the_page_plots_survival_without_the_years_that_priors_drive(
 def test_the_page_warns_of_survival_near_its_bound(fitted):
     def warnings(q95):
         high = pl.when(area="SW", year=2012).then(q95).otherwise(0.5)
-        sections = lcm.sections(replace(fitted, summary=fitted.summary.with_columns(q95=high)))
+        sections = lcm_page.sections(replace(fitted, summary=fitted.summary.with_columns(q95=high)))
         return [b.text for section in sections for b in section.blocks if b.kind == "notice"]
 
     assert warnings(0.89) == []

@@ -6,7 +6,7 @@ from math import exp
 import polars as pl
 import pytest
 
-from salmondb.model.pfa import MONTHS_TO_COAST, MONTHS_TO_RIVER, NATURAL_MORTALITY
+from salmondb.model.biology import MONTHS_TO_COAST, MONTHS_TO_RIVER, NATURAL_MORTALITY
 from salmondb.schemas.areas import NEAC_UNITS, units_of
 from support import EXAMPLE
 

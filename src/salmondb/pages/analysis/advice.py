@@ -1,13 +1,12 @@
-"""What `advise` leaves: the table of catch options, its page and its description."""
+"""The page of catch options and advice."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from salmondb.model.risk import ALL, marked
-from salmondb.pages.analysis.fit import notices
+from salmondb.pages.analysis.notices import notices
 from salmondb.pages.kit import (
     Block,
     Column,
@@ -24,8 +23,9 @@ from salmondb.pages.kit import (
     Table,
 )
 from salmondb.schemas.areas import AREAS
-from salmondb.workflows.analysis.advice import PLACES, Advice, columns_of, period
-from salmondb.workflows.analysis.fits import Fit, write_described
+from salmondb.workflows.analysis.advice import Advice
+from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.analysis.question import PLACES, columns_of, period
 from salmondb.workflows.analysis.reference import Reference
 
 _MOST_LINES = 8
@@ -91,7 +91,7 @@ def _table(rows: pl.DataFrame, caption: str, options: list[str], value: str) -> 
     return Table(caption, columns, wide.rows(), tones=tones)
 
 
-def _level(rows: pl.DataFrame, options: list[str]) -> list[Block]:
+def _level_blocks(rows: pl.DataFrame, options: list[str]) -> list[Block]:
     def tables(value: str, caption: str) -> list[Block]:
         years = rows.drop_nulls(value).group_by("period", maintain_order=True)
         return [_table(year, f"{caption}, {name}", options, value) for (name,), year in years]
@@ -109,7 +109,7 @@ def _level(rows: pl.DataFrame, options: list[str]) -> list[Block]:
     return blocks
 
 
-def _page(advice: Advice, fits: Sequence[Fit], reference: Reference) -> Page:
+def render(advice: Advice, fits: Sequence[Fit], reference: Reference) -> str:
     fishery = str(advice.question["fishery"])
     options = columns_of(fishery)
     names = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"}
@@ -127,28 +127,12 @@ def _page(advice: Advice, fits: Sequence[Fit], reference: Reference) -> Page:
             value = f"share {100 * value['share']:g}%, risk level {100 * value['probability']:g}%"
         facts[name.capitalize()] = value
     sections = [
-        Section(f"By {level}", _level(part, options))
+        Section(f"By {level}", _level_blocks(part, options))
         for (level,), part in rows.group_by("level", maintain_order=True)
     ]
     return Page(
         f"Catch options at {' and '.join(PLACES[option] for option in options)}",
         [*sections, Section("What was asked", [Facts(facts)])],
         subtitle="; ".join(fit.label for fit in fits),
-        notices=notices(reference.caveats, ("Advice", advice.sentence)),
-    )
-
-
-def write_advice(advice: Advice, fits: Sequence[Fit], reference: Reference, out: Path) -> None:
-    files = {
-        "catch-options.csv": advice.table.write_csv().encode(),
-        "advice.html": _page(advice, fits, reference).render().encode(errors="replace"),
-    }
-    kept = ("model", "contract", "release", "revision", "years", "seed", "files")
-    description = {
-        "caveats": advice.caveats,
-        "sentence": advice.sentence,
-        "question": advice.question,
-        "at": reference.at,
-        "fits": [{key: fit.manifest[key] for key in kept} for fit in fits],
-    }
-    write_described(out, files, description, "advice.json")
+        notices=notices(reference.caveats, "Advice", advice.sentence),
+    ).render()

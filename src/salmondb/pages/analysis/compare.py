@@ -7,7 +7,7 @@ import polars as pl
 import xarray as xr
 
 from salmondb.model.risk import ALL, TONNES
-from salmondb.pages.analysis.fit import notices
+from salmondb.pages.analysis.notices import notices
 from salmondb.pages.kit import (
     Block,
     Column,
@@ -25,11 +25,11 @@ from salmondb.pages.kit import (
 )
 from salmondb.schemas.areas import AREAS, COMPLEXES, MANAGEMENT_UNITS
 from salmondb.schemas.contracts import CONTRACTS
-from salmondb.workflows.analysis.advice import PLACES, period
+from salmondb.workflows.analysis.caveats import Caveats
+from salmondb.workflows.analysis.compare import SIDES, Comparison, Side, label_of
 from salmondb.workflows.analysis.fits import Fit
-from salmondb.workflows.analysis.reference import Caveats
+from salmondb.workflows.analysis.question import PLACES, period
 
-SIDES = ("first", "second")
 _DRAWN = {  # the quantities that get figures
     "pfa": "PFA (fish)",
     "post_smolt_survival": "Post-smolt survival",
@@ -42,15 +42,11 @@ _NAMES = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"
 _OBJECTIVE = pl.concat_str(pl.col("area").replace(_NAMES), "age", separator=" ", ignore_nulls=True)
 
 
-Names = Mapping[str, str]  # of the SIDES, in legends
+Names = Mapping[str, str]  # what the legends call each side
 
 
-def label_of(side: Mapping[str, Fit]) -> str:
-    return " and ".join(fit.label for fit in side.values())
-
-
-def _names(sides: Sequence[Mapping[str, Fit]]) -> Names:
-    """By what sets the two apart."""
+def _names(sides: Sequence[Side]) -> Names:
+    """Name the sides by their models if those differ, or else by their data."""
     models = [" and ".join(sorted(side)) for side in sides]
     sources = [next(iter(side.values())).source for side in sides]
     for first, second in models, sources:
@@ -102,8 +98,8 @@ def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
     return [*figures[:1], *([Details("Later years", figures[1:])] if figures[1:] else []), table]
 
 
-def _advice(said: pl.DataFrame, options: pl.DataFrame, names: Names) -> Iterator[Section]:
-    for fishery, *sentences in said.rows():
+def _advice(advice: pl.DataFrame, options: pl.DataFrame, names: Names) -> Iterator[Section]:
+    for fishery, *sentences in advice.rows():
         blocks: list[Block] = [Facts(dict(zip(names.values(), sentences, strict=True)))]
         if (rows := options.filter(fishery=fishery)).height:
             blocks += _chances(rows, fishery, names)
@@ -184,23 +180,17 @@ def _changed_inputs(first: Fit, second: Fit) -> Block:
     return Table(f"The arrays of {first.model} that differ", columns, rows)
 
 
-def comparison_page(
-    sides: Sequence[Mapping[str, Fit]],
-    sentence: str,
-    caveats: Caveats,
-    said: pl.DataFrame,
-    estimates: pl.DataFrame,
-    options: pl.DataFrame,
-) -> Page:
+def render(result: Comparison, sides: Sequence[Side], caveats: Caveats) -> str:
+    estimates = result.estimates
     (first, second), names = sides, _names(sides)
     inputs = [_changed_inputs(fit, second[name]) for name, fit in first.items() if name in second]
     return Page(
         "Two fits side by side",
         [
-            *_advice(said, options, names),
+            *_advice(result.advice, result.catch_options, names),
             Section("Largest differences", [_largest_shifts(estimates), *inputs]),
             Section("Estimates", _estimates(estimates, names)),
         ],
         subtitle=f"First: {label_of(first)}. Second: {label_of(second)}.",
-        notices=notices(caveats, ("Result", sentence)),
-    )
+        notices=notices(caveats, "Result", result.sentence),
+    ).render()

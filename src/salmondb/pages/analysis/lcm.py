@@ -14,7 +14,6 @@ from salmondb.model.lcm.structure import (
     GREENLAND,
     HIGH_SURVIVAL,
     PRIOR_YEARS,
-    SEA_AGES,
     Floats,
     Inputs,
 )
@@ -35,6 +34,7 @@ from salmondb.pages.kit import (
     Table,
 )
 from salmondb.schemas.areas import AREAS, COMPLEXES, units_of
+from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
 
 Layer = Line | Points | Rule | Shade
@@ -42,20 +42,20 @@ _Z90 = norm.ppf(0.95)
 _MISFITS_SHOWN = 15
 _COLOURS = 8  # that are easy to tell apart
 # The closely observed series: a quantity of the summary, and the stem of its arrays.
-_COUNTED = {"returns": "N{}", "homewater_catch": "C{}"}
+_OBSERVED = {"returns": "N{}", "homewater_catch": "C{}"}
 
 
 def _band(rows: pl.DataFrame, name: str) -> Line:
     return Line(rows["year"], rows["median"], low=rows["q05"], high=rows["q95"], name=name)
 
 
-def _ahead(rows: pl.DataFrame) -> Shade:
+def _forecast_shade(rows: pl.DataFrame) -> Shade:
     years = rows.filter("forecast")["year"]
     return Shade(years[0] - 0.5, years[-1] + 0.5)
 
 
-def _settled(fit: Fit, rows: pl.DataFrame) -> pl.DataFrame:
-    """Without the first years, which the priors drive."""
+def _without_prior_years(fit: Fit, rows: pl.DataFrame) -> pl.DataFrame:
+    """Drop the first years, whose estimates come from the priors more than from the data."""
     return rows.filter(pl.col("year") >= fit.manifest["years"][0] + PRIOR_YEARS)
 
 
@@ -63,9 +63,9 @@ def _life_stages(fit: Fit, area: str) -> Figure:
     def panel(title: str, quantity: str, ages: Sequence[str | None] = (None,)) -> Panel:
         series = [fit.series(quantity, area, age) for age in ages]
         if quantity in ("smolts", "post_smolt_survival"):
-            series = [_settled(fit, rows) for rows in series]
+            series = [_without_prior_years(fit, rows) for rows in series]
         names = SEA_AGES if len(ages) > 1 else ("All ages",)
-        layers: list[Layer] = [_ahead(series[0]), *map(_band, series, names)]
+        layers: list[Layer] = [_forecast_shade(series[0]), *map(_band, series, names)]
         if quantity == "eggs":
             limits = fit.limits.filter(area=area, age="eggs")
             for limit, derived in limits.select("conservation_limit", "derived").rows():
@@ -92,14 +92,14 @@ def _by_complex(fit: Fit, quantity: str, caption: str, x_label: str, y_label: st
 
     def series(area: str) -> pl.DataFrame:
         rows = fit.series(quantity, area)
-        return _settled(fit, rows) if quantity == "post_smolt_survival" else rows
+        return _without_prior_years(fit, rows) if quantity == "post_smolt_survival" else rows
 
     def median(index: int, area: str) -> Line:
         rows = series(area)
         values = rows["median"] / rows["median"][0] if relative else rows["median"]
         return Line(rows["year"], values, name=AREAS[area].name, dashed=index >= _COLOURS)
 
-    ahead = _ahead(series(COMPLEXES[0]))
+    ahead = _forecast_shade(series(COMPLEXES[0]))
     totals = [
         Panel([ahead, _band(series(area), "Median and 90% interval")], AREAS[area].name)
         for area in COMPLEXES
@@ -135,7 +135,9 @@ def _survival(fit: Fit) -> list[Block]:
             "spread."
         )
     ]
-    fitted = _settled(fit, fit.summary.filter(quantity="post_smolt_survival", forecast=False))
+    fitted = _without_prior_years(
+        fit, fit.summary.filter(quantity="post_smolt_survival", forecast=False)
+    )
     if high := fitted.filter(pl.col("q95") > HIGH_SURVIVAL)["area"].unique().sort().to_list():
         text = (
             f"The 90% interval passes {HIGH_SURVIVAL:.0%} in {', '.join(high)}. More fish return "
@@ -154,20 +156,20 @@ def _correlations(fit: Fit, walk: str, title: str) -> Figure:
     return Figure(caption, [Panel([grid])], x_label="", height=640)
 
 
-def _inputs(years: Sequence[int], mu: Floats, sd: Floats, name: str) -> Points:
+def _input_points(years: Sequence[int], mu: Floats, sd: Floats, name: str) -> Points:
     low, high = np.exp(mu - _Z90 * sd), np.exp(mu + _Z90 * sd)
     return Points(years, np.exp(mu), low=low, high=high, name=name, hollow=True)
 
 
-def _counted(fit: Fit, inputs: Inputs, quantity: str) -> Figure:
-    mu, sd = inputs.observed(_COUNTED[quantity])
+def _fit_to_inputs(fit: Fit, inputs: Inputs, quantity: str) -> Figure:
+    mu, sd = inputs.observed(_OBSERVED[quantity])
     panels = []
     for index, unit in enumerate(inputs.units):
         layers: list[Layer] = []
         for row, age in enumerate(SEA_AGES):
             layers += [
                 _band(fit.series(quantity, unit, age).filter(forecast=False), age),
-                _inputs(inputs.years, mu[row, :, index], sd[row, :, index], age),
+                _input_points(inputs.years, mu[row, :, index], sd[row, :, index], age),
             ]
         panels.append(Panel(layers, AREAS[unit].name))
     return Figure("Inputs (points) and the fit (lines), with 90% intervals", panels, y_label="Fish")
@@ -179,7 +181,7 @@ def _sea_catches(fit: Fit, inputs: Inputs) -> Figure:
         draws = fit.draws("sea_catch").sel(fishery=fishery.stem).to_numpy()
         low, median, high = np.quantile(draws, (0.05, 0.5, 0.95), axis=0)
         fitted = Line(inputs.years, median, low=low, high=high, name="Fit")
-        observed = _inputs(inputs.years, *inputs.observed(fishery.stem), "Input")
+        observed = _input_points(inputs.years, *inputs.observed(fishery.stem), "Input")
         panels.append(Panel([fitted, observed], fishery.title))
     return Figure("Catches at sea, with 90% intervals", panels, y_label="Fish")
 
@@ -202,7 +204,7 @@ def _greenland_origins(fit: Fit, inputs: Inputs) -> Figure:
 
 def _misfits(fit: Fit, inputs: Inputs) -> Table:
     rows = []
-    for quantity, stem in _COUNTED.items():
+    for quantity, stem in _OBSERVED.items():
         mu, sd = inputs.observed(stem)
         draws = fit.posterior[quantity].sel(area=inputs.units, year=inputs.years)
         median = np.median(draws, axis=(0, 1))
@@ -237,8 +239,8 @@ def sections(fit: Fit) -> list[Section]:
     data: list[Block] = [
         _misfits(fit, inputs),
         _greenland_origins(fit, inputs),
-        Details("Returns", [_counted(fit, inputs, "returns")]),
-        Details("Homewater catches", [_counted(fit, inputs, "homewater_catch")]),
+        Details("Returns", [_fit_to_inputs(fit, inputs, "returns")]),
+        Details("Homewater catches", [_fit_to_inputs(fit, inputs, "homewater_catch")]),
         Details("Catches at sea", [_sea_catches(fit, inputs)]),
     ]
     pfa = _by_complex(fit, "total_pfa", "Maturing and non-maturing PFA", "PFA year", "Fish")

@@ -32,6 +32,7 @@ class Notice:
     title: str
     text: str = ""
     items: Sequence[str] = ()
+    folded: bool = False  # the items are one click away
 
 
 @dataclass(frozen=True)

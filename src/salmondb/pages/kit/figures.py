@@ -4,8 +4,8 @@ Values may be lists, NumPy or xarray arrays, or Polars series. None and NaN leav
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Literal
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
 
 Values = Iterable[Any]
 Colour = Literal["blue", "orange", "green", "purple", "sky", "red", "yellow", "black", "grey"]
@@ -26,7 +26,7 @@ class _Series:
 class Line(_Series):
     """A line, in a band from `low` to `high`."""
 
-    kind: ClassVar[str] = "line"
+    kind: str = field(default="line", init=False)
     dashed: bool = False
     markers: bool = False
 
@@ -35,7 +35,7 @@ class Line(_Series):
 class Points(_Series):
     """Points, with bars from `low` to `high`."""
 
-    kind: ClassVar[str] = "points"
+    kind: str = field(default="points", init=False)
     hollow: bool = False
 
 
@@ -43,7 +43,7 @@ class Points(_Series):
 class Rule:
     """A reference line at `x` or at `y`."""
 
-    kind: ClassVar[str] = "rule"
+    kind: str = field(default="rule", init=False)
     x: float | None = None
     y: float | None = None
     name: str = ""
@@ -54,7 +54,7 @@ class Rule:
 class Shade:
     """A shaded span of the x axis, such as the forecast years."""
 
-    kind: ClassVar[str] = "shade"
+    kind: str = field(default="shade", init=False)
     start: float
     end: float
     name: str = "Forecast"
@@ -64,7 +64,7 @@ class Shade:
 class HeatMap:
     """`z[row][column]`, with `y` naming the rows from the top and `x` the columns."""
 
-    kind: ClassVar[str] = "heatmap"
+    kind: str = field(default="heatmap", init=False)
     x: Values
     y: Values
     z: Values
@@ -85,7 +85,7 @@ class Panel:
 class Figure:
     """One panel, or small multiples with one legend. Axis labels state their units."""
 
-    kind: ClassVar[str] = "figure"
+    kind: str = field(default="figure", init=False)
     caption: str
     panels: Sequence[Panel]
     _: KW_ONLY

@@ -2,19 +2,16 @@
 
 import base64
 import gzip
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, is_dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from importlib.resources import files
-from pathlib import Path
-from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from salmondb.pages.kit.blocks import Notice, Section
-from salmondb.workflows.folders import write_file
+from salmondb.workflows.as_json import plain
 
 
 @dataclass(frozen=True)
@@ -27,9 +24,6 @@ class Page:
 
     def render(self) -> str:
         return templates().get_template("page.html").render(vars(self))
-
-    def write(self, path: str | Path) -> Path:
-        return write_file(Path(path), self.render().encode("utf-8", errors="replace"))
 
 
 @cache
@@ -48,30 +42,12 @@ def templates(*packages: str) -> Environment:
     return environment
 
 
-def plain(value: Any) -> Any:
-    """Figures and arrays as the lists, numbers and text of JSON."""
-    if is_dataclass(value):
-        parts = {field.name: getattr(value, field.name) for field in fields(value)}
-        return plain(parts | {"kind": getattr(value, "kind", None)})
-    if isinstance(value, Mapping):
-        return {key: plain(part) for key, part in value.items()}
-    if hasattr(value, "to_numpy"):
-        return plain(value.to_numpy())
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return [plain(part) for part in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value
-
-
 def _static(name: str, package: str = "salmondb.pages.kit") -> Markup:
     return Markup((files(package) / "static" / name).read_text(encoding="utf-8"))
 
 
 def pack(text: bytes) -> str:
-    """Text made small and inert, for `unpack` in `static/page.js`."""
+    """Compress text and encode it safely for HTML. `unpack` in `static/page.js` reverses this."""
     return base64.b64encode(gzip.compress(text, compresslevel=6, mtime=0)).decode("ascii")
 
 

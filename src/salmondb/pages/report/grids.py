@@ -11,8 +11,8 @@ Rows = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
-class Look:
-    """A class in `static/grid.css`, and a sign for those who cannot go by colour."""
+class Marking:
+    """A class in `static/grid.css`, and a sign for readers who cannot tell colours apart."""
 
     style: str
     sign: str
@@ -24,28 +24,28 @@ class Row:
     group: str
     name: str
     area: str
-    cells: dict[int | None, Look]  # by year; None is the values that hold in every year
+    cells: dict[int | None, Marking]  # by year; None is the values that hold in every year
 
 
 @dataclass(frozen=True)
 class Grid:
     years: list[int]
     rows: list[Row]
-    legend: list[Look]
+    legend: list[Marking]
 
 
 _SUBMITTED = {
-    "reported": Look("reported", "", "Reported"),
-    "partial": Look("partial", "p", "Reported in part"),
-    "corrected": Look("corrected", "c", "Corrected"),
-    "imputed": Look("imputed", "i", "Imputed"),
-    "assumed": Look("assumed", "a", "Assumed"),
-    "missing": Look("missing", "·", "Missing"),
+    "reported": Marking("reported", "", "Reported"),
+    "partial": Marking("partial", "p", "Reported in part"),
+    "corrected": Marking("corrected", "c", "Corrected"),
+    "imputed": Marking("imputed", "i", "Imputed"),
+    "assumed": Marking("assumed", "a", "Assumed"),
+    "missing": Marking("missing", "·", "Missing"),
 }
 _STATUS = {
-    "full reproductive capacity": Look("full", "", "Full reproductive capacity"),
-    "at risk": Look("risk", "!", "At risk"),
-    "suffering": Look("suffering", "×", "Suffering reduced capacity"),
+    "full reproductive capacity": Marking("full", "", "Full reproductive capacity"),
+    "at risk": Marking("risk", "!", "At risk"),
+    "suffering": Marking("suffering", "×", "Suffering reduced capacity"),
 }
 
 
@@ -76,7 +76,7 @@ def status(stock_status: Rows, stocks: list[str]) -> Grid:
     return _grid(list(rows.values()), _STATUS)
 
 
-def _grid(rows: list[Row], looks: dict[str, Look]) -> Grid:
+def _grid(rows: list[Row], markings: dict[str, Marking]) -> Grid:
     years = {year for row in rows for year in row.cells if year is not None}
     span = range(min(years), max(years) + 1) if years else ()
-    return Grid(list(span), rows, list(looks.values()))
+    return Grid(list(span), rows, list(markings.values()))

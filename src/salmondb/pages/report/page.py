@@ -56,10 +56,10 @@ def render(facts: dict[str, Any]) -> str:
 
 
 def _commands(text: str) -> Markup:
-    """Our own sentences mark names with backticks, and commands with those or with quotes."""
-    parts = re.split(r"`([\w .-]+)`|'(salmondb [\w -]+)'", text)
+    """Set names in backticks, and commands in brackets or quotes, in the type used for code."""
+    parts = re.split(r"`([\w .-]+)`|'(salmondb [\w -]+)'|(?<=\()(salmondb [\w -]+)(?=\))", text)
     return Markup().join(
-        Markup("<code>{}</code>").format(part) if i % 3 else part
+        Markup("<code>{}</code>").format(part) if i % 4 else part
         for i, part in enumerate(parts)
         if part
     )
@@ -101,7 +101,7 @@ def _changed(comparison: dict[str, Any] | None) -> Rows:
 
 
 def _data(facts: dict[str, Any], shown: dict[str, Rows], topics: dict[str, Any]) -> str:
-    """What the scripts draw from. Tables travel by column, which packs far smaller."""
+    """What the scripts draw from. Tables are stored by column, which compresses better."""
     earlier = facts["comparison"] or {}
     rows = {
         "observations": facts["observations"],

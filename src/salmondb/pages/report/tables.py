@@ -9,6 +9,7 @@ from salmondb.pages.report.status import FISH, Rows, latest
 from salmondb.schemas.areas import AREAS, within
 from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.keys import STAND_INS
+from salmondb.schemas.variables import SEA_AGES, SIZES
 from salmondb.workflows.report.summary import totals_among
 
 
@@ -41,7 +42,7 @@ def _totals(areas: list[str]) -> list[int]:
 def _spawners(rows: Rows, region: str) -> Table:
     medians = {(row["area"], row["year"], row["age"]): row["median"] for row in rows}
     held = {row["age"] for row in rows}
-    ages = [age for age in ("1SW", "MSW", "small", "large", "2SW") if age in held]
+    ages = [age for age in (*SEA_AGES, *SIZES, "2SW") if age in held]
     lines = list(dict.fromkeys(key[:2] for key in medians))
     return Table(
         f"Spawners in the latest year, {AREAS[region].name} (median, fish)",
@@ -62,7 +63,7 @@ def _limits(rows: Rows, stocks: list[str], region: str) -> Table:
     columns = [
         (kind, age)
         for kind in kinds
-        for age in ("eggs", "1SW", "MSW", "2SW")
+        for age in ("eggs", *SEA_AGES, "2SW")
         if any(row[kind] is not None for row in rows if row["age"] == age)
     ]
     areas = [area for area in stocks if any(row["area"] == area for row in rows)]

@@ -1,1 +1,1 @@
-"""Fits, catch advice and indicators: the models wired to the warehouse, folders and pages."""
+"""Fits, catch advice and indicators. A workflow that writes a page is handed its `render`."""

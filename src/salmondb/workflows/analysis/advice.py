@@ -1,26 +1,42 @@
 """Catch advice from any model's fits: the table, one sentence, and what they rest on."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from salmondb.model.risk import ALL, TONNES, allowed
-from salmondb.pages.analysis.fit import caveats_of
 from salmondb.schemas.findings import SalmonError, UsageError
-from salmondb.workflows.analysis.fits import Fit, read_fit
+from salmondb.workflows.analysis.caveats import caveats_of
+from salmondb.workflows.analysis.digest import digest
+from salmondb.workflows.analysis.fits import SAMPLE_LONGER, Fit, read_fit, write_described
 from salmondb.workflows.analysis.models.registry import find_model
-from salmondb.workflows.analysis.question import HOMEWATER, LIMITS, Question
-from salmondb.workflows.analysis.reference import Reference, Source, revision_hash
+from salmondb.workflows.analysis.question import (
+    HOMEWATER,
+    LIMITS,
+    PLACES,
+    Question,
+    columns_of,
+    period,
+)
+from salmondb.workflows.analysis.reference import Reference, revision_hash
 
-PLACES = {"greenland_t": "West Greenland", "faroes_t": "the Faroes"}
 NEEDED = {"west-greenland": ("nac-pfa", "neac-pfa"), "faroes": ("neac-pfa",)}
 
 
 @dataclass(frozen=True)
 class Advice:
-    """`table` has one row per year, catch option and objective; area `all` is all at once."""
+    """The risks of a fishery's catch options, and the advice that follows.
+
+    Attributes:
+        sentence: The advice.
+        caveats: What to know before relying on it, the most serious first.
+        table: One row per year, catch option and objective, with the `probability` of meeting the
+            objective and the one `required`. The area `all` means every objective at once.
+        question: The catch options, shares, risk levels and seed that were used.
+        folder: Where the advice was written, if anywhere.
+    """
 
     sentence: str
     caveats: list[str]
@@ -28,28 +44,35 @@ class Advice:
     question: dict[str, object]
     folder: Path | None = None
 
+    def digest(self) -> list[tuple[str, pl.DataFrame]]:
+        """The main points of `table`, as a few small tables with their titles."""
+        return list(digest(self.table, str(self.question["fishery"])))
+
 
 def read_fits(folders: Sequence[str | Path], *, allow_unconverged: bool) -> dict[str, Fit]:
     """Fits that can be used together, by the name of their model."""
     if not folders:
-        raise UsageError("Name a fit's folder with --fit.")
+        raise UsageError("Name a fit's folder (--fit).")
     fits: dict[str, Fit] = {}
     for fit in map(read_fit, folders):
         if fit.model in fits or (fits and "lcm" in (fit.model, *fits)):
             raise SalmonError(
                 "Give one fit of each PFA model, or one of lcm alone; "
-                f"{fit.folder} is a fit of {fit.model}, after one of {' and '.join(fits)}."
+                f"{fit.folder} is a fit of {fit.model}, after one of {' and '.join(fits)}.",
+                code="fits-do-not-combine",
             )
         if not fit.converged and not allow_unconverged:
             raise SalmonError(
-                f"The fit in {fit.folder} has not converged: {fit.faults}. Fit again with more "
-                "--draws and --tune, or pass --allow-unconverged."
+                f"The fit in {fit.folder} has not converged: {fit.faults}. {SAMPLE_LONGER}, "
+                "or choose to use it anyway (--allow-unconverged).",
+                code="fit-not-converged",
             )
         fits[fit.model] = fit
     if len({fit.last_year for fit in fits.values()}) > 1:
         raise SalmonError(
             f"The fits end in different years ({'; '.join(fit.label for fit in fits.values())}). "
-            "Fit again with --years that end together."
+            "Fit again over years that end together (--years).",
+            code="fits-end-in-different-years",
         )
     return fits
 
@@ -60,53 +83,51 @@ def needed_for(question: Question, fits: dict[str, Fit]) -> dict[str, Fit]:
         return fits
     if question.fishery not in NEEDED:
         raise SalmonError(
-            "Advice on both fisheries together needs the life cycle model: run 'salmondb fit lcm'."
+            "Advice on both fisheries together needs the life cycle model (salmondb fit lcm).",
+            code="fit-missing",
         )
     if (question.homewater, question.limits) != (HOMEWATER[0], LIMITS[0]):
         raise SalmonError(
-            "--homewater and --limits are choices of the life cycle model. The PFA models share "
-            "the harvest, and test limits by sea age. Leave them out, or run 'salmondb fit lcm'."
+            "The rule for homewater catches and the kind of limit are choices of the life cycle "
+            "model. The PFA models share the harvest, and test limits by sea age. Leave them out "
+            "(--homewater, --limits), or fit that model (salmondb fit lcm).",
+            code="choice-needs-lcm",
         )
     needed = NEEDED[question.fishery]
     if absent := [model for model in needed if model not in fits]:
         raise SalmonError(
             f"Advice on {question.fishery} needs a fit of {' and of '.join(needed)}, or of lcm, "
-            f"but was given {' and '.join(fits)}. Run 'salmondb fit {absent[0]}' and add its "
-            "folder with --fit."
+            f"but was given {' and '.join(fits)}. Fit the missing model "
+            f"(salmondb fit {absent[0]}), and add its folder (--fit).",
+            code="fit-missing",
         )
     return {model: fits[model] for model in needed}
 
 
-def reference_for(source: Source, fits: Sequence[Fit], at: str | int | None) -> Reference:
-    """The warehouse as the fits saw it, unless `at` names another point."""
+def reference_for(path: Path, fits: Sequence[Fit], at: str | int | None) -> Reference:
+    """The warehouse as the fits saw it, unless `at` names another release or revision."""
     manifest, caveats = fits[0].manifest, caveats_of(*fits)
     if at is not None:
         labels = "; ".join(fit.label for fit in fits)
         caveats.add("notes", f"The warehouse is read at {at}, for the fits of {labels}.")
-        return Reference(source, str(at), fits[0].last_year, caveats)
+        return Reference(path, str(at), fits[0].last_year, caveats)
     if len({fit.manifest["revision"] for fit in fits}) > 1:
         raise SalmonError(
             f"The fits are of different data ({'; '.join(fit.label for fit in fits)}). "
-            "Fit both on one release, or say with --at whose limits to use."
+            "Fit both on one release, or say which release's limits to use (--at).",
+            code="fits-of-different-data",
         )
     for fit in fits:
-        if revision_hash(source, manifest["revision"]) != fit.manifest["revision_hash"]:
+        if revision_hash(path, manifest["revision"]) != fit.manifest["revision_hash"]:
             raise SalmonError(
-                f"The fit in {fit.folder} was made from another warehouse. Name that one with "
-                "--db, or say with --at which of this one's limits to use."
+                f"The fit in {fit.folder} was made from another warehouse. Name that one (--db), "
+                "or say at which release of this one to read the limits (--at).",
+                code="fit-of-another-warehouse",
             )
-    return Reference(source, fits[0].ref, fits[0].last_year, caveats)
+    return Reference(path, fits[0].ref, fits[0].last_year, caveats)
 
 
-def period(year: int, fishery: str) -> str:
-    return f"{year - 1}/{year % 100:02}" if fishery == "faroes" else str(year)
-
-
-def columns_of(fishery: str) -> list[str]:
-    return [TONNES[fishery]] if fishery in TONNES else list(TONNES.values())
-
-
-def _rule(table: pl.DataFrame) -> str:
+def _rule_in_words(table: pl.DataFrame) -> str:
     asked = table.select(together=pl.col("area") == ALL, level=pl.col("required")).drop_nulls()
     return " and ".join(
         f"a {100 * level:g}% chance of meeting "
@@ -115,7 +136,7 @@ def _rule(table: pl.DataFrame) -> str:
     )
 
 
-def _largest(options: list[tuple[float, ...]], columns: list[str]) -> str:
+def _largest_catches(options: list[tuple[float, ...]], columns: list[str]) -> str:
     """The options that no other exceeds in every fishery."""
     best = [
         option
@@ -130,7 +151,7 @@ def _largest(options: list[tuple[float, ...]], columns: list[str]) -> str:
 
 def sentence(table: pl.DataFrame, fishery: str) -> str:
     columns, years = columns_of(fishery), table["year"].unique().sort().to_list()
-    where, rule = " and ".join(PLACES[column] for column in columns), _rule(table)
+    where, rule = " and ".join(PLACES[column] for column in columns), _rule_in_words(table)
     passing = allowed(table)
     catching = passing.filter(pl.sum_horizontal(columns) > 0)
     if catching.is_empty():
@@ -145,13 +166,12 @@ def sentence(table: pl.DataFrame, fishery: str) -> str:
     parts = []
     for year in years:
         options = catching.filter(year=year).select(columns).rows()
-        parts.append(
-            f"{_largest(options, columns) if options else 'none'} in {period(year, fishery)}"
-        )
+        largest = _largest_catches(options, columns) if options else "none"
+        parts.append(f"{largest} in {period(year, fishery)}")
     return f"Of the catches tried at {where}, the largest that leaves {rule} is {', '.join(parts)}."
 
 
-def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Advice:
+def advice_from(fits: dict[str, Fit], question: Question, reference: Reference) -> Advice:
     fits = needed_for(question, fits)
     table = find_model(next(iter(fits))).risks(fits, question, reference)
     table = table.sort("year", *TONNES.values(), maintain_order=True)
@@ -162,3 +182,36 @@ def advise(fits: dict[str, Fit], question: Question, reference: Reference) -> Ad
     if "lcm" not in fits:
         del asked["limits"], asked["homewater"]
     return Advice(sentence(table, question.fishery), reference.caveats.sentences(), table, asked)
+
+
+def advise(
+    path: Path,
+    folders: Sequence[Path],
+    question: Question,
+    *,
+    at: str | int | None,
+    allow_unconverged: bool,
+    out: Path | None,
+    render: Callable[[Advice, Sequence[Fit], Reference], str],
+) -> Advice:
+    """Answer a question from the fits in `folders`. With `out`, write its table and page too."""
+    by_model = needed_for(question, read_fits(folders, allow_unconverged=allow_unconverged))
+    fits = list(by_model.values())
+    reference = reference_for(path, fits, at)
+    advice = advice_from(by_model, question, reference)
+    if out is None:
+        return advice
+    files = {
+        "catch-options.csv": advice.table.write_csv(),
+        "advice.html": render(advice, fits, reference),
+    }
+    kept = ("model", "contract", "release", "revision", "years", "seed", "files")
+    description = {
+        "caveats": advice.caveats,
+        "sentence": advice.sentence,
+        "question": advice.question,
+        "at": reference.at,
+        "fits": [{key: fit.manifest[key] for key in kept} for fit in fits],
+    }
+    write_described(out, files, description, "advice.json")
+    return replace(advice, folder=out)

@@ -1,6 +1,6 @@
 """Two fits side by side: two models on one release, or one model on two."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,31 +8,41 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from salmondb.model.biology import JANUARY_TO_AUGUST
 from salmondb.model.diagnostics import summarise
 from salmondb.model.lcm.structure import Inputs
 from salmondb.model.retrospective import LOG_SCALE
 from salmondb.model.risk import TONNES, allowed
-from salmondb.pages.analysis.compare import SIDES, comparison_page, label_of
-from salmondb.pages.analysis.fit import caveats_of
 from salmondb.schemas.areas import AREAS, NAC_UNITS, within
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.workflows.analysis import advice
-from salmondb.workflows.analysis.fits import Fit, require_writable, write_described
+from salmondb.workflows.analysis.caveats import Caveats, caveats_of
+from salmondb.workflows.analysis.fits import Fit, write_described
 from salmondb.workflows.analysis.models.lcm_risks import older_class
-from salmondb.workflows.analysis.question import ask
-from salmondb.workflows.analysis.reference import Caveats, Source
+from salmondb.workflows.analysis.question import PLACES, ask
+from salmondb.workflows.folders import require_room
 
+SIDES = ("first", "second")
 Side = dict[str, Fit]  # by the name of their model
-_CELL = ["quantity", "area", "age", "year"]
+_ESTIMATE_KEY = ["quantity", "area", "age", "year"]
 _FIGURES = ["forecast", "q05", "median", "q95"]
 _OPTION = ["year", *TONNES.values()]
-_AT_SEA = {fishery: advice.PLACES[column] for fishery, column in TONNES.items()}
-_MONTHS_TO_AUGUST = 7
+_AT_SEA = {fishery: PLACES[column] for fishery, column in TONNES.items()}
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`estimates` and `catch_options` hold what both sides have. `advice` has their sentences."""
+    """Two fits and their advice, side by side.
+
+    Attributes:
+        sentence: Whether the advice agrees, and how far the estimates of PFA differ.
+        caveats: What to know before relying on the result, the most serious first.
+        advice: One row per fishery, with the `first` and the `second` side's advice.
+        estimates: Each estimate that both sides have. `change` is the relative change in its
+            median, and `shift` is that change in half-widths of the 90% interval.
+        catch_options: Each side's chance of meeting each objective, and their `difference`.
+        folder: Where the tables and page are.
+    """
 
     sentence: str
     caveats: list[str]
@@ -42,11 +52,15 @@ class Comparison:
     folder: Path
 
 
+def label_of(side: Side) -> str:
+    return " and ".join(fit.label for fit in side.values())
+
+
 def _in_nac_pfa_terms(fit: Fit) -> pl.DataFrame:
     """The life cycle's older North American fish, as `nac-pfa` counts them: PFA on 1 August."""
     inputs = Inputs(fit.arrays)
     units = fit.posterior["pfa"].sel(age="non_maturing", area=list(NAC_UNITS), drop=True)
-    units = units * np.exp(-inputs["E_M"] * _MONTHS_TO_AUGUST)
+    units = units * np.exp(-inputs["E_M"] * JANUARY_TO_AUGUST)
     pfa = units.reindex(area=[*NAC_UNITS, "NAC"]).fillna(units.sum("area"))
     pfa.attrs = {"age": "2SW", "last_fitted": fit.last_year}
     returns = fit.summary.filter(
@@ -69,7 +83,7 @@ def _summary(side: Side, other: Side, caveats: Caveats) -> pl.DataFrame:
     return pl.concat(parts)
 
 
-def _beside(
+def _side_by_side(
     tables: Sequence[pl.DataFrame], keys: Sequence[str], values: Sequence[str]
 ) -> pl.DataFrame:
     first, second = (
@@ -80,24 +94,24 @@ def _beside(
 
 
 def _estimates(first: Side, second: Side, caveats: Caveats) -> pl.DataFrame:
-    """`shift` is the change in the median, in half-widths of the two 90% intervals' mean."""
+    """The unit of `shift` is half the mean width of the two sides' 90% intervals."""
     summaries = _summary(first, second, caveats), _summary(second, first, caveats)
-    width = sum((pl.col(f"{s}_q95") - pl.col(f"{s}_q05") for s in SIDES), pl.lit(0)) / 4
+    half_width = sum((pl.col(f"{s}_q95") - pl.col(f"{s}_q05") for s in SIDES), pl.lit(0)) / 4
     change = pl.col("second_median") - pl.col("first_median")
     natural = ~pl.col("quantity").is_in(LOG_SCALE)
-    return _beside(summaries, _CELL, _FIGURES).with_columns(
+    return _side_by_side(summaries, _ESTIMATE_KEY, _FIGURES).with_columns(
         change=pl.when(natural, pl.col("first_median") > 0).then(change / pl.col("first_median")),
-        shift=pl.when(width > 0).then(change / width),
+        shift=pl.when(half_width > 0).then(change / half_width),
     )
 
 
 def _advise(
-    source: Source, side: Side, fishery: str, choices: dict[str, Any], caveats: Caveats
+    path: Path, side: Side, fishery: str, choices: dict[str, Any], caveats: Caveats
 ) -> advice.Advice:
     question = replace(ask(fishery), **choices) if "lcm" in side else ask(fishery)
     fits = advice.needed_for(question, side)
-    reference = advice.reference_for(source, list(fits.values()), None)
-    return advice.advise(fits, question, replace(reference, caveats=caveats))
+    reference = advice.reference_for(path, list(fits.values()), None)
+    return advice.advice_from(fits, question, replace(reference, caveats=caveats))
 
 
 def _rule_rows(table: pl.DataFrame) -> pl.DataFrame:
@@ -111,7 +125,7 @@ def _rule_rows(table: pl.DataFrame) -> pl.DataFrame:
 def _chances(tables: Sequence[pl.DataFrame], fishery: str, *, same_model: bool) -> pl.DataFrame:
     keys = [*_OPTION, "level", "area", "age", "required"]
     tables = tables if same_model else list(map(_rule_rows, tables))
-    return _beside(tables, keys, ["probability"]).select(
+    return _side_by_side(tables, keys, ["probability"]).select(
         pl.lit(fishery).alias("fishery"),
         pl.all(),
         difference=pl.col("second_probability") - pl.col("first_probability"),
@@ -142,27 +156,33 @@ def _headline(estimates: pl.DataFrame) -> str:
 
 
 def compare(
-    source: Source,
+    path: Path,
     first: Sequence[Path],
     second: Sequence[Path],
     out: Path,
     *,
-    homewater: str | None = None,
-    limits: str | None = None,
-    allow_unconverged: bool = False,
+    homewater: str | None,
+    limits: str | None,
+    allow_unconverged: bool,
+    render: Callable[[Comparison, Sequence[Side], Caveats], str],
 ) -> Comparison:
-    require_writable(out)
+    require_room(out)
     sides = [advice.read_fits(f, allow_unconverged=allow_unconverged) for f in (first, second)]
     life_cycles = sum("lcm" in side for side in sides)
     if not life_cycles and (homewater or limits):
-        raise UsageError("--homewater and --limits are choices of the life cycle model.")
+        raise UsageError(
+            "The rule for homewater catches and the kind of limit are choices of the life cycle "
+            "model. Leave them out (--homewater, --limits).",
+            code="choice-needs-lcm",
+        )
     caveats = caveats_of(*(fit for side in sides for fit in side.values()))
     estimates = _estimates(sides[0], sides[1], caveats)
     if estimates.is_empty():
         labels = list(map(label_of, sides))
         raise SalmonError(
             f"Nothing is estimated both by {labels[0]} and by {labels[1]}. To use both PFA models "
-            "as one side, join their folders with a comma."
+            "as one side, give both folders (in a command, joined by a comma).",
+            code="nothing-to-compare",
         )
     alike = estimates
     if {_older_class(side) for side in sides} == {"large", "2SW"}:
@@ -170,7 +190,8 @@ def compare(
         caveats.add(
             "notes",
             "In North America one side counts all large salmon, and the other only 2SW fish, so "
-            "the sentence on PFA leaves it out. For like with like, fit lcm with --nac-older 2SW.",
+            "the sentence on PFA leaves it out. To compare like with like, fit lcm to 2SW fish "
+            "(--nac-older 2SW).",
         )
     if life_cycles == 1 and limits is None:
         limits = "sea-age"
@@ -181,7 +202,7 @@ def compare(
     sentences, chances, verdicts = [], [], []
     for fishery in TONNES:
         try:
-            advised = [_advise(source, side, fishery, choices, caveats) for side in sides]
+            advised = [_advise(path, side, fishery, choices, caveats) for side in sides]
         except SalmonError as error:
             caveats.add("notes", f"The advice at {_AT_SEA[fishery]} is not compared. {error}")
             continue
@@ -190,21 +211,23 @@ def compare(
         chances.append(_chances(tables, fishery, same_model=life_cycles != 1))
         verdicts.append(_verdict(tables, fishery))
 
-    said = pl.DataFrame(sentences, dict.fromkeys(("fishery", *SIDES), pl.String), orient="row")
+    by_fishery = pl.DataFrame(
+        sentences, dict.fromkeys(("fishery", *SIDES), pl.String), orient="row"
+    )
     options = pl.concat(chances) if chances else pl.DataFrame()
     sentence = " ".join([*verdicts, _headline(alike)])
-    page = comparison_page(sides, sentence, caveats, said, estimates, options)
+    result = Comparison(sentence, caveats.sentences(), by_fishery, estimates, options, out)
     files = {
-        "estimates.csv": estimates.write_csv().encode(),
-        **({"catch-options.csv": options.write_csv().encode()} if chances else {}),
-        "comparison.html": page.render().encode(errors="replace"),
+        "estimates.csv": estimates.write_csv(),
+        **({"catch-options.csv": options.write_csv()} if chances else {}),
+        "comparison.html": render(result, sides, caveats),
     }
     description = {
-        "caveats": caveats.sentences(),
+        "caveats": result.caveats,
         "sentence": sentence,
-        "advice": said.to_dicts(),
+        "advice": by_fishery.to_dicts(),
         **({"lcm": choices} if life_cycles else {}),
         **{n: [fit.manifest for fit in s.values()] for n, s in zip(SIDES, sides, strict=True)},
     }
     write_described(out, files, description, "comparison.json")
-    return Comparison(sentence, caveats.sentences(), said, estimates, options, out)
+    return result

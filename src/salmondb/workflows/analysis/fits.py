@@ -1,7 +1,6 @@
 """A fit's folder: its summary, draws, inputs and manifest."""
 
 import json
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,10 +17,11 @@ from salmondb.workflows.folders import MANIFEST, write_folder
 FORMAT = "salmondb-fit-1"
 SUMMARY_FILE, POSTERIOR_FILE, PAGE_FILE = "summary.csv", "posterior.nc", "fit.html"
 LIMITS_FILE = "reference-points.csv"
+SAMPLE_LONGER = "Fit again with more draws and tuning steps (--draws, --tune)"
 
 
 def ref_of(manifest: Mapping[str, Any]) -> str:
-    """The point in the warehouse that a manifest's arrays were read at."""
+    """The release, or else the revision, that a manifest's arrays were read at."""
     return manifest["release"] or str(manifest["revision"])
 
 
@@ -65,6 +65,18 @@ class Fit:
     def faults(self) -> str:
         return "; ".join(self.manifest["convergence"]["faults"])
 
+    @property
+    def diagnostics(self) -> str:
+        """One sentence on whether the chains converged."""
+        found = self.manifest["convergence"]
+        if not self.converged:
+            return f"The fit has not converged. {SAMPLE_LONGER}."
+        return (
+            f"Converged: R-hat is at most {found['worst_rhat']:.3f} and bulk ESS at least "
+            f"{found['least_ess']:,.0f} on {', '.join(found['criteria']['quantities'])}; "
+            "no draw diverged."
+        )
+
     def draws(self, name: str) -> xr.DataArray:
         """A variable with its chains and draws joined as the first dimension, `sample`."""
         stacked = self.posterior[name].stack(sample=SAMPLE, create_index=False)
@@ -75,43 +87,32 @@ class Fit:
         return chosen.filter(pl.col("age").eq_missing(age)).sort("year")
 
 
-def require_room(out: Path) -> None:
-    """Refuse, before any sampling, a folder that a fit could not or should not be written to."""
-    if (out / MANIFEST).exists() and _manifest(out) is None:
-        raise SalmonError(f"{out} holds something other than a fit. Choose another --out.")
-    require_writable(out)
-
-
-def require_writable(out: Path) -> None:
-    try:
-        nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise SalmonError(f"Could not write {out}: {error.strerror or error}.") from error
-
-
 def write_fit(fit: Fit, page: str) -> dict[str, Any]:
     groups = {
         "posterior": fit.posterior.drop_vars("diverging"),
         "sample_stats": fit.posterior[["diverging"]],
         "constant_data": fit.arrays,
     }
-    files = {
-        SUMMARY_FILE: fit.summary.write_csv().encode(),
-        LIMITS_FILE: fit.limits.write_csv().encode(),
+    files: dict[str, bytes | str] = {
+        SUMMARY_FILE: fit.summary.write_csv(),
+        LIMITS_FILE: fit.limits.write_csv(),
         POSTERIOR_FILE: bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf")),
-        PAGE_FILE: page.encode(errors="replace"),
+        PAGE_FILE: page,
     }
     return write_described(fit.folder, files, fit.manifest, MANIFEST)
 
 
 def write_described(
-    out: Path, files: Mapping[str, bytes], description: Mapping[str, Any], name: str
+    out: Path, files: Mapping[str, bytes | str], description: Mapping[str, Any], name: str
 ) -> dict[str, Any]:
     """Write files and then their description, which marks them as finished."""
-    hashes = {file: sha256(content) for file, content in files.items()}
+    encoded = {
+        file: content.encode(errors="replace") if isinstance(content, str) else content
+        for file, content in files.items()
+    }
+    hashes = {file: sha256(content) for file, content in encoded.items()}
     text = json.dumps({**description, "files": hashes}, indent=2) + "\n"
-    write_folder(out, {**files, name: text}, last=name)
+    write_folder(out, {**encoded, name: text}, last=name)
     return json.loads(text)
 
 
@@ -128,12 +129,17 @@ def read_fit(folder: str | Path) -> Fit:
     manifest = _manifest(folder)
     if manifest is None:
         raise SalmonError(
-            f"{folder} is not a finished fit. Give the --out folder of 'salmondb fit'."
+            f"{folder} is not a finished fit. Give the folder that a fit was written to "
+            "(salmondb fit).",
+            code="not-a-fit",
         )
     for name in (SUMMARY_FILE, LIMITS_FILE, POSTERIOR_FILE):
         path = folder / name
         if not path.is_file() or sha256(path.read_bytes()) != manifest["files"][name]:
-            raise SalmonError(f"{path} is missing or was altered after the fit. Run the fit again.")
+            raise SalmonError(
+                f"{path} is missing or was altered after the fit. Run the fit again.",
+                code="fit-altered",
+            )
     groups = xr.load_datatree(folder / POSTERIOR_FILE, engine="h5netcdf")
     return Fit(
         folder,

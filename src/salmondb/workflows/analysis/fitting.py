@@ -1,7 +1,8 @@
-"""From a warehouse's arrays to a judged fit."""
+"""Fitting a model to a warehouse's arrays, and checking that it converged."""
 
 import json
 import platform
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -13,19 +14,32 @@ import xarray as xr
 
 from salmondb.model.diagnostics import judge, summarise
 from salmondb.model.sampling import Progress, Settings, silent
-from salmondb.pages.analysis.fit import caveats_of, diagnostics, fit_page
 from salmondb.schemas.keys import STAND_INS
-from salmondb.warehouse.queries import literal
-from salmondb.workflows.analysis.fits import FORMAT, Fit, ref_of, require_room, write_fit
+from salmondb.warehouse.queries import Ref, literal
+from salmondb.workflows.analysis.caveats import caveats_of
+from salmondb.workflows.analysis.fits import FORMAT, Fit, ref_of, write_fit
 from salmondb.workflows.analysis.models.registry import find_model
-from salmondb.workflows.analysis.reference import Source, revision_hash
+from salmondb.workflows.analysis.reference import revision_hash
+from salmondb.workflows.exports import Options, dataset
+from salmondb.workflows.folders import FIT_KIND, require_room
+from salmondb.workflows.query import query
 
 _PACKAGES = ("salmondb", "pymc", "pytensor", "nutpie", "jax", "numpy", "scipy", "xarray")
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """`sentence` gives the diagnostics. `summary` and `manifest` are those in the folder."""
+    """A model's fit, as it was written to its folder.
+
+    Attributes:
+        converged: Whether the chains met the model's criteria.
+        caveats: What to know before relying on the fit, the most serious first.
+        sentence: The convergence diagnostics in words.
+        manifest: The data, settings and package versions that were used, and the diagnostics.
+        summary: One row per quantity, area, age and year: the median, 90% interval, R-hat and
+            effective sample size, and whether it is a `forecast`.
+        folder: Where the summary, draws, page and manifest are.
+    """
 
     converged: bool
     caveats: list[str]
@@ -40,10 +54,11 @@ def settings_for(model: str, **chosen: int | None) -> Settings:
     return replace(find_model(model).SETTINGS, **given)
 
 
-def _stand_ins(source: Source, inputs: dict[str, Any], at: str) -> dict[str, list[str]]:
+def _stand_in_inputs(path: Path, inputs: dict[str, Any], at: str) -> dict[str, list[str]]:
     """The imputed and assumed input variables behind the arrays, or else the arrays' names."""
     first, last = inputs["years"]
-    behind = source.sql(
+    behind = query(
+        path,
         f"""
         with recursive used as (
             select unnest(sources) as id
@@ -67,15 +82,15 @@ def _stand_ins(source: Source, inputs: dict[str, Any], at: str) -> dict[str, lis
 
 
 def fit_arrays(
-    source: Source, name: str, arrays: xr.Dataset, settings: Settings, out: Path, progress: Progress
+    path: Path, name: str, arrays: xr.Dataset, settings: Settings, out: Path, progress: Progress
 ) -> Fit:
     model, inputs = find_model(name), json.loads(arrays.attrs["manifest"])
     at = ref_of(inputs)
-    limits = source.sql("select * from reference_points where not stale", at=at)
+    limits = query(path, "select * from reference_points where not stale", at=at)
     origin = {
         **{key: inputs[key] for key in ("contract", "release", "revision", "years")},
-        "revision_hash": revision_hash(source, inputs["revision"]),
-        **_stand_ins(source, inputs, at),
+        "revision_hash": revision_hash(path, inputs["revision"]),
+        **_stand_in_inputs(path, inputs, at),
     }
     posterior = model.fit(arrays, settings, progress)
     progress("Checking convergence")
@@ -86,6 +101,7 @@ def fit_arrays(
     convergence = judge(summary, int(posterior["diverging"].sum()), model.CRITERIA)
     manifest = {
         "convergence": asdict(convergence) | {"criteria": asdict(model.CRITERIA)},
+        "kind": FIT_KIND,
         "format": FORMAT,
         "model": name,
         **origin,
@@ -101,15 +117,20 @@ def fit_arrays(
 
 
 def fit_to_folder(
-    source: Source,
-    name: str,
-    arrays: xr.Dataset,
-    settings: Settings,
+    path: Path,
+    model: str,
     out: Path,
+    settings: Settings,
+    *,
+    at: Ref,
+    years: tuple[int, int] | None,
+    options: Options,
     progress: Progress | None,
+    render: Callable[[Fit], str],
 ) -> Fitted:
-    require_room(out)
-    fit = fit_arrays(source, name, arrays, settings, out, progress or silent)
-    manifest = write_fit(fit, fit_page(fit).render())
+    arrays = dataset(path, model, at, years, options)
+    require_room(out, FIT_KIND)
+    fit = fit_arrays(path, model, arrays, settings, out, progress or silent)
+    manifest = write_fit(fit, render(fit))
     caveats = caveats_of(fit).sentences()
-    return Fitted(fit.converged, caveats, diagnostics(fit), manifest, fit.summary, out)
+    return Fitted(fit.converged, caveats, fit.diagnostics, manifest, fit.summary, out)

@@ -1,11 +1,11 @@
 """Scoring a year's indicators, and whether multi-year advice must be reassessed (Stock Annex 3.5).
 
-An indicator of age `maturing` tells of the PFA of the year in which it is seen. Any other tells of
-the year before: its fish are a year older.
+An indicator of age `maturing` predicts the PFA of the year in which it is observed. Any other
+predicts the PFA of the year before, because its fish have spent one more year at sea.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -14,15 +14,16 @@ import numpy as np
 import polars as pl
 
 from salmondb.model.indicators import NotInformative, Threshold, derive_intervals, derive_threshold
-from salmondb.pages.analysis.fit import caveats_of
 from salmondb.schemas.areas import AREAS, NAC_UNITS
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.schemas.names import year_spans
+from salmondb.schemas.text import csv_bytes
 from salmondb.workflows.analysis.advice import read_fits
-from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.analysis.caveats import Caveats, caveats_of
+from salmondb.workflows.analysis.fits import Fit, write_described
 from salmondb.workflows.analysis.question import one_of
-from salmondb.workflows.analysis.reference import Reference, Source
+from salmondb.workflows.analysis.reference import Reference
 
 _MATURITIES = ("maturing", "non_maturing")
 _PUBLISHED = ("indicator_threshold", "indicator_true_low", "indicator_true_high")
@@ -31,7 +32,17 @@ _LOWER_QUARTILE = NormalDist().inv_cdf(0.25)
 
 @dataclass(frozen=True)
 class Indicators:
-    """`groups` has one row per objective or stock complex, and `table` one per indicator."""
+    """A year's indicator scores, and whether they call for new advice.
+
+    Attributes:
+        sentence: The conclusion, and its reason.
+        caveats: What to know before relying on it, the most serious first.
+        reassess: Whether the advice in force must be reassessed.
+        year: The year that was scored.
+        groups: The scores of each objective (West Greenland) or stock complex and age (Faroes).
+        table: One row per indicator: its value and score, or why it was `left_out`.
+        folder: Where the tables and page were written, if anywhere.
+    """
 
     sentence: str
     caveats: list[str]
@@ -57,6 +68,7 @@ class Series:
         return year if self.age == "maturing" else year - 1
 
     def paired(self, by_pfa_year: dict[int, Any], before: int) -> tuple[np.ndarray, np.ndarray]:
+        """This indicator's values before a year, and what `by_pfa_year` holds for each."""
         years = [y for y in self.values if y < before and self.pfa_year(y) in by_pfa_year]
         return (
             np.array([self.values[year] for year in years]),
@@ -69,11 +81,10 @@ class Series:
 
 
 def _loaded(reference: Reference, *variables: str) -> pl.DataFrame:
-    rows = reference.source.sql(
+    rows = reference.sql(
         "select variable, area, age, category, year, value, basis from observations"
         " where variable like 'indicator%' and value is not null"
-        " order by area, category, age, year",
-        at=reference.at,
+        " order by area, category, age, year"
     ).filter(pl.col("variable").is_in(variables))
     for variable, basis in rows.select("variable", "basis").unique(maintain_order=True).rows():
         reference.caveats.rest_on(basis, variable)
@@ -92,7 +103,8 @@ def _series(reference: Reference, complexes: tuple[str, ...]) -> list[Series]:
     if not found:
         raise SalmonError(
             f"No indicator series are loaded for {' or '.join(complexes)}. Load them as the "
-            "variable indicator_value, with each indicator's name as its category."
+            "variable indicator_value, with each indicator's name as its category.",
+            code="indicators-missing",
         )
     return found
 
@@ -100,33 +112,34 @@ def _series(reference: Reference, complexes: tuple[str, ...]) -> list[Series]:
 def _year(series: list[Series], year: int | None) -> int:
     years = {year for one in series for year in one.values}
     if year is not None and year not in years:
-        raise SalmonError(f"No indicator has a value for {year}, only for {year_spans(years)}.")
+        raise SalmonError(
+            f"No indicator has a value for {year}, only for {year_spans(years)}.",
+            code="indicators-missing",
+        )
     return max(years) if year is None else year
 
 
 def _require_scores(table: pl.DataFrame, score: str, year: int) -> None:
     if table[score].is_null().all():
         reasons = table.select(pl.format("{}: {}", "indicator", "left_out")).to_series()
-        raise SalmonError(f"No indicator can be scored for {year}. {'; '.join(reasons[:10])}.")
+        raise SalmonError(
+            f"No indicator can be scored for {year}. {'; '.join(reasons[:10])}.",
+            code="indicators-unusable",
+        )
 
 
 def _objective_met(reference: Reference, group: str) -> dict[int, bool]:
     """By PFA year, whether the lower quartile of 2SW returns, or of PFA, reached the objective."""
-    quantity, age, lag, limit = (
-        ("returns", "2SW", 1, reference.limits("2SW", [group], "objective"))
-        if group in NAC_UNITS
-        else (
-            "pfa",
-            "non_maturing",
-            0,
-            reference.limits("MSW", [group], "spawner_escapement_reserve"),
-        )
-    )
-    rows = reference.source.sql(
-        f"select * from estimates where quantity = '{quantity}' and area = '{group}'",
-        at=reference.at,
+    if group in NAC_UNITS:
+        quantity, age, lag = "returns", "2SW", 1
+        limit = reference.limits("2SW", [group], "objective")
+    else:
+        quantity, age, lag = "pfa", "non_maturing", 0
+        limit = reference.limits("MSW", [group], "spawner_escapement_reserve")
+    rows = reference.sql(
+        f"select * from estimates where quantity = '{quantity}' and area = '{group}'"
     ).filter(age=age)
-    reference.trust(rows, quantity)
+    reference.rely_on(rows, quantity)
     quartile = (rows["log_mean"] + _LOWER_QUARTILE * rows["log_sd"]).exp()
     return dict(zip(rows["year"] - lag, quartile >= limit.item(), strict=True))
 
@@ -142,7 +155,10 @@ def _greenland_rows(
         group = one.area if one.complex == "NAC" else one.complex
         row, given = one.row(group, year), published.get((one.area, one.name), {})
         if given and (absent := [name for name in _PUBLISHED if name not in given]):
-            raise SalmonError(f"The indicator {one.name} of {one.area} lacks {absent[0]}. Load it.")
+            raise SalmonError(
+                f"The indicator {one.name} of {one.area} lacks {absent[0]}. Load it.",
+                code="indicator-threshold-incomplete",
+            )
         try:
             if group == "NAC":
                 raise NotInformative("it belongs to no one region")
@@ -259,8 +275,20 @@ def faroes(reference: Reference, fit: Fit, year: int | None, is_open: bool) -> I
     return Indicators(_conclusion(reassess, finding), caveats, reassess, year, groups, table)
 
 
+def _faroes_fit(folder: Path | None, allow_unconverged: bool) -> Fit:
+    if folder is None:
+        raise UsageError("Name the neac-pfa fit behind the advice in force (--fit).")
+    (fit,) = read_fits([folder], allow_unconverged=allow_unconverged).values()
+    if fit.model != "neac-pfa":
+        raise SalmonError(
+            f"{folder} is a fit of {fit.model}. The Faroes need one of neac-pfa.",
+            code="fit-missing",
+        )
+    return fit
+
+
 def score(
-    source: Source,
+    path: Path,
     fishery: str,
     folder: Path | None,
     *,
@@ -269,21 +297,32 @@ def score(
     is_open: bool,
     derive: bool,
     allow_unconverged: bool,
-) -> tuple[Indicators, Reference]:
+    out: Path | None,
+    render: Callable[[Indicators, str, Caveats], str],
+) -> Indicators:
     """The warehouse is read at `at`, not at the fit's release: indicators come after a fit."""
     one_of("fishery", fishery, ("west-greenland", "faroes"))
     ref = None if at is None else str(at)
     if fishery == "west-greenland":
         if folder:
-            raise UsageError("West Greenland's indicators use no fit. Leave out --fit.")
-        reference = Reference(source, ref, last_year=0)
-        return west_greenland(reference, year, is_open, derive), reference
-    if derive:
-        raise UsageError("The Faroes' intervals are always derived. Leave out --derive.")
-    if folder is None:
-        raise UsageError("Name the neac-pfa fit behind the advice in force with --fit.")
-    (fit,) = read_fits([folder], allow_unconverged=allow_unconverged).values()
-    if fit.model != "neac-pfa":
-        raise SalmonError(f"{folder} is a fit of {fit.model}. The Faroes need one of neac-pfa.")
-    reference = Reference(source, ref, fit.last_year, caveats_of(fit))
-    return faroes(reference, fit, year, is_open), reference
+            raise UsageError("West Greenland's indicators use no fit. Leave it out (--fit).")
+        reference = Reference(path, ref, last_year=0)
+        result = west_greenland(reference, year, is_open, derive)
+    else:
+        if derive:
+            raise UsageError(
+                "The Faroes' intervals are always derived. Leave that choice out (--derive)."
+            )
+        fit = _faroes_fit(folder, allow_unconverged)
+        reference = Reference(path, ref, fit.last_year, caveats_of(fit))
+        result = faroes(reference, fit, year, is_open)
+    if out is None:
+        return result
+    files: dict[str, bytes | str] = {
+        "scores.csv": csv_bytes(result.groups.columns, result.groups.rows()),
+        "indicators.csv": csv_bytes(result.table.columns, result.table.rows()),
+        "indicators.html": render(result, fishery, reference.caveats),
+    }
+    description = {key: getattr(result, key) for key in ("caveats", "sentence", "reassess", "year")}
+    write_described(out, files, description | {"at": ref}, "indicators.json")
+    return replace(result, folder=out)

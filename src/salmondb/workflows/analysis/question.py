@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from salmondb.defaults import SEED
+from salmondb.model.risk import TONNES
 from salmondb.schemas.findings import UsageError
 
 FISHERIES = ("west-greenland", "faroes", "both")
+PLACES = {"greenland_t": "West Greenland", "faroes_t": "the Faroes"}
 HOMEWATER = ("sharing", "mean")
 LIMITS = ("eggs", "sea-age")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """One fishery's catch options in tonnes, its share of the harvest, and the rule's level."""
+    """One fishery's catch options in tonnes, its share of the harvest, and the chance required."""
 
     options: tuple[float, ...]
     share: float
@@ -29,7 +31,7 @@ class Plan:
                 raise UsageError(f"A {name} is a proportion above 0 and at most 1, not {value:g}.")
         object.__setattr__(self, "options", tuple(sorted(set(map(float, self.options)))))
 
-    def but(
+    def overridden(
         self, options: Sequence[float] | None, share: float | None, probability: float | None
     ) -> "Plan":
         given: dict[str, Any] = {"options": options, "share": share, "probability": probability}
@@ -40,6 +42,16 @@ class Plan:
 
 GREENLAND = Plan(tuple(range(0, 101, 10)), share=0.4, probability=0.75)  # Stock Annex 3.4.2
 FAROES = Plan(tuple(range(0, 201, 20)), share=0.084, probability=0.95)  # Stock Annex 3.4.3
+
+
+def period(year: int, fishery: str) -> str:
+    """A year, or at the Faroes the season that ends in it, such as 2015/16."""
+    return f"{year - 1}/{year % 100:02}" if fishery == "faroes" else str(year)
+
+
+def columns_of(fishery: str) -> list[str]:
+    """The columns of a table of catch options that hold this fishery's tonnes."""
+    return [TONNES[fishery]] if fishery in TONNES else list(TONNES.values())
 
 
 def one_of(what: str, value: str, choices: Sequence[str]) -> None:
@@ -63,7 +75,7 @@ class Question:
         one_of("rule for homewater catches", self.homewater, HOMEWATER)
         one_of("kind of limit", self.limits, LIMITS)
         if self.seed < 0:
-            raise UsageError("--seed must be at least 0.")
+            raise UsageError("The seed must be at least 0 (--seed).")
 
 
 def ask(
@@ -79,7 +91,7 @@ def ask(
     limits: str | None = None,
     seed: int = SEED,
 ) -> Question:
-    """The Stock Annex's question, but for what is given.
+    """The question to answer. A choice that is not given takes the Stock Annex's value.
 
     The first three choices are the named fishery's, or West Greenland's when both are asked about.
     """
@@ -87,8 +99,8 @@ def ask(
     first, second = (options, share, risk_level), (faroes_options, faroes_share, faroes_risk_level)
     if fishery != "both" and any(choice is not None for choice in second):
         raise UsageError(
-            "The --faroes-... options go with 'advise both'. "
-            "For one fishery use --options, --share and --risk-level."
+            "Separate choices for the Faroes go with advice on both fisheries. For one fishery, "
+            "give the plain choices (--options, --share, --risk-level)."
         )
     closed = ((0,), None, None)
     greenland, faroes = {
@@ -98,8 +110,8 @@ def ask(
     }[fishery]
     return Question(
         fishery,
-        GREENLAND.but(*greenland),
-        FAROES.but(*faroes),
+        GREENLAND.overridden(*greenland),
+        FAROES.overridden(*faroes),
         HOMEWATER[0] if homewater is None else homewater,
         LIMITS[0] if limits is None else limits,
         seed,

@@ -3,91 +3,55 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Protocol
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from salmondb.model.catch_options import FaroesSamples, GreenlandSamples
 from salmondb.schemas.findings import SalmonError
-from salmondb.schemas.keys import STAND_INS, Key
+from salmondb.schemas.keys import Key
+from salmondb.workflows.analysis.caveats import Caveats
+from salmondb.workflows.query import query
 
 RECENT_YEARS = 5  # of the Greenland catch (Stock Annex 3.4.2)
 
 
-class Source(Protocol):
-    def sql(self, query: str, *, at: str | int | None = None) -> pl.DataFrame: ...
-
-
-def revision_hash(source: Source, revision: int) -> str | None:
-    found = source.sql(f"select hash from revisions where revision = {revision:d}")
+def revision_hash(path: Path, revision: int) -> str | None:
+    found = query(path, f"select hash from revisions where revision = {revision:d}")
     return found.item() if len(found) else None
 
 
 @dataclass
-class Caveats:
-    """What a result rests on."""
-
-    unconverged: list[str] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
-    imputed: list[str] = field(default_factory=list)
-    derived: list[str] = field(default_factory=list)  # areas whose limits were not loaded
-    notes: list[str] = field(default_factory=list)
-
-    def add(self, kind: str, *names: str) -> None:
-        known = getattr(self, kind)
-        known.extend(name for name in dict.fromkeys(names) if name not in known)
-
-    def rest_on(self, basis: str, name: str) -> None:
-        if basis in STAND_INS:
-            self.add(basis, name)
-
-    def titled(self) -> list[tuple[str, str]]:
-        """The warnings, the gravest first."""
-        kinds = (
-            ("Not converged", "Do not rely on the figures from {}.", self.unconverged),
-            (
-                "Rests on assumed values",
-                "Replace these before giving real advice: {}.",
-                self.assumed,
-            ),
-            ("Rests on imputed values", "These were partly filled in: {}.", self.imputed),
-            (
-                "Uses derived limits",
-                "No such limits are loaded for {}.",
-                self.derived,
-            ),
-        )
-        return [(title, text.format(", ".join(names))) for title, text, names in kinds if names]
-
-    def sentences(self) -> list[str]:
-        warnings = [f"{title}. {text}" for title, text in self.titled()]
-        return warnings + [f"Note. {note}" for note in self.notes]
-
-
-@dataclass
 class Reference:
-    """The warehouse at one point. `last_year` is the last year of the fit's data."""
+    """Reads limits and catch samples at one release or revision, and notes their caveats."""
 
-    source: Source
+    path: Path
     at: str | None
-    last_year: int
+    last_year: int  # of the fit's data
     caveats: Caveats = field(default_factory=Caveats)
+
+    def sql(self, text: str) -> pl.DataFrame:
+        return query(self.path, text, self.at)
 
     def note(self, text: str) -> None:
         self.caveats.add("notes", text)
 
-    def _lacks(self, what: str, remedy: str) -> SalmonError:
+    def _missing(self, what: str, remedy: str) -> SalmonError:
         where = f" at {self.at}" if self.at else ""
         return SalmonError(
-            f"The warehouse{where} has no {what}. {remedy}, then name that revision with --at."
+            f"The warehouse{where} has no {what}. {remedy}, then name that revision (--at).",
+            code="advice-input-missing",
         )
 
-    def trust(self, rows: pl.DataFrame, name: str) -> None:
+    def rely_on(self, rows: pl.DataFrame, name: str) -> None:
+        """Refuse rows that are stale, and note any that are imputed or assumed."""
         if rows["stale"].any():
             raise SalmonError(
-                f"The estimates behind {name} are stale. Run 'salmondb reconstruct', "
-                "then name that revision with --at."
+                f"The estimates behind {name} are stale. Reconstruct them again "
+                "(salmondb reconstruct), then name that revision (--at).",
+                code="stale-estimates",
             )
         for basis in rows["basis"].unique().sort():
             self.caveats.rest_on(basis, name)
@@ -96,12 +60,12 @@ class Reference:
         self, rows: pl.DataFrame, areas: Sequence[str], what: str, remedy: str
     ) -> pl.DataFrame:
         if absent := [area for area in areas if area not in rows["area"]]:
-            raise self._lacks(f"{what} for {', '.join(absent)}", remedy)
+            raise self._missing(f"{what} for {', '.join(absent)}", remedy)
         return pl.DataFrame({"area": list(areas)}).join(rows, on="area", maintain_order="left")
 
     @cached_property
     def points(self) -> pl.DataFrame:
-        return self.source.sql("select * from reference_points", at=self.at)
+        return self.sql("select * from reference_points")
 
     def limits(
         self, age: str, areas: Sequence[str], column: str = "conservation_limit"
@@ -110,41 +74,37 @@ class Reference:
             self.points.filter(age=age).drop_nulls(column),
             areas,
             f"{column.replace('_', ' ')} ({age})",
-            "Load the limits and objectives, or the inputs that 'salmondb reconstruct' derives "
-            "them from",
+            "Load the limits and objectives, or the inputs that they are derived from",
         )
-        self.trust(rows, "reference points")
+        self.rely_on(rows, "reference points")
         self.caveats.add("derived", *rows.filter("derived")["area"])
         return rows[column].to_numpy()
 
     def origin_shares(self, quantity: str, age: str, areas: Sequence[str]) -> np.ndarray:
-        shares = self.source.sql(
-            f"select * from estimates where quantity = '{quantity}'", at=self.at
-        )
+        shares = self.sql(f"select * from estimates where quantity = '{quantity}'")
         rows = self._by_area(
             shares.filter(age=age),
             areas,
             quantity,
-            "Load its inputs and run 'salmondb reconstruct'",
+            "Load its inputs and reconstruct the estimates (salmondb reconstruct)",
         )
-        self.trust(rows, quantity)
+        self.rely_on(rows, quantity)
         return rows["mean"].to_numpy()
 
     @cached_property
-    def _sea(self) -> dict[Key, tuple[float, str]]:
-        rows = self.source.sql(
+    def _sea_inputs(self) -> dict[Key, tuple[float, str]]:
+        rows = self.sql(
             f"select {', '.join(Key._fields)}, value, basis from observations"
-            " where area in ('GLD', 'NEC', 'Atlantic') and value is not null",
-            at=self.at,
+            " where area in ('GLD', 'NEC', 'Atlantic') and value is not null"
         )
         return {Key(*key): (value, basis) for *key, value, basis in rows.iter_rows()}
 
     def value(self, variable: str, area: str, **labels: Any) -> float:
         """An input of the sea fisheries."""
         key = Key(variable, area, **labels)
-        if key not in self._sea:
-            raise self._lacks(str(key), "Load it")
-        value, basis = self._sea[key]
+        if key not in self._sea_inputs:
+            raise self._missing(str(key), "Load it")
+        value, basis = self._sea_inputs[key]
         self.caveats.rest_on(basis, variable)
         return value
 
@@ -153,7 +113,7 @@ class Reference:
             return self.value(variable, "GLD", year=year, **labels)
 
         counts = (Key("sampled_fish", "GLD", year=year, category=c) for c in ("NAC", "NEC"))
-        if any(self._sea.get(key, (0,))[0] for key in counts):
+        if any(self._sea_inputs.get(key, (0,))[0] for key in counts):
             origin = [of("sampled_fish", category="NAC"), of("sampled_fish", category="NEC"), 0, 0]
         else:
             origin = [0, 0, of("nac_share", bound="min"), of("nac_share", bound="max")]
@@ -169,5 +129,5 @@ class Reference:
             *(self.value(f"faroes_{part.name}", "NEC") for part in fields(FaroesSamples))
         )
         if samples.discarded_share == 1:
-            raise self._lacks("faroes_discarded_share below 1", "Correct it")
+            raise self._missing("faroes_discarded_share below 1", "Correct it")
         return samples

@@ -1,38 +1,37 @@
-"""What `retrospective` leaves: each forecast beside its later estimate, and how well they agree."""
+"""Refitting without the latest years, to see how well a model would have forecast them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 import xarray as xr
 
-from salmondb.model.retrospective import SERIES, set_beside, skill
+from salmondb.model.retrospective import set_beside, skill
 from salmondb.model.sampling import Progress, Settings, silent
-from salmondb.pages.analysis.fit import caveats_of, notices
-from salmondb.pages.kit import Column, Figure, Line, Page, Panel, Points, Section, Table
-from salmondb.schemas.areas import AREAS
 from salmondb.schemas.findings import UsageError
-from salmondb.workflows.analysis.fits import Fit, ref_of, require_writable, write_described
+from salmondb.warehouse.queries import Ref
+from salmondb.workflows.analysis.caveats import Caveats, caveats_of
+from salmondb.workflows.analysis.fits import Fit, ref_of, write_described
 from salmondb.workflows.analysis.fitting import fit_arrays
 from salmondb.workflows.analysis.models.registry import find_model
-from salmondb.workflows.analysis.reference import Source
-
-_SHOWN_YEARS = 15
-_SKILL = (
-    Column("Forecasts", "d"),
-    Column("Bias", "+.2f"),
-    Column("Absolute error", ".2f"),
-    Column("In the 90% interval", ".0%"),
-    Column("Baseline bias", "+.2f"),
-    Column("Baseline absolute error", ".2f"),
-)
+from salmondb.workflows.exports import Options, dataset
+from salmondb.workflows.folders import require_room
 
 
 @dataclass(frozen=True)
 class Retrospective:
-    """`forecasts` has one row per forecast, and `skill` one per quantity and years ahead."""
+    """How a model's past forecasts compare with its later estimates.
+
+    Attributes:
+        sentence: The bias, error and coverage of the forecasts of PFA.
+        caveats: What to know before relying on the result, the most serious first.
+        skill: One row per quantity and number of years ahead: bias and mean absolute error on the
+            log scale, and how often the 90% interval held the later estimate.
+        forecasts: One row per forecast, beside its later estimate.
+        folder: Where the tables and page are.
+    """
 
     sentence: str
     caveats: list[str]
@@ -41,66 +40,40 @@ class Retrospective:
     folder: Path
 
 
-def _figure(full: Fit, forecasts: pl.DataFrame, quantity: str, age: str | None) -> Figure:
-    panels = []
-    for (area,), rows in forecasts.group_by("area", maintain_order=True):
-        later = full.series(quantity, area, age).filter(~pl.col("forecast")).tail(_SHOWN_YEARS)
-        layers: list[Line | Points] = [
-            Line(
-                later["year"],
-                later["median"],
-                low=later["q05"],
-                high=later["q95"],
-                name="Estimated from all years",
-            )
-        ]
-        for offset, ((last,), run) in enumerate(rows.group_by("last_year", maintain_order=True)):
-            x, name = run["year"] + 0.12 * offset, f"Forecast from data to {last}"
-            layers.append(Points(x, run["median"], low=run["q05"], high=run["q95"], name=name))
-        panels.append(Panel(layers, AREAS[area].name))
-    fish = quantity == "pfa"
-    label = "PFA (fish)" if fish else quantity.replace("_", " ").capitalize()
-    caption = f"{label}, {age.replace('_', '-')}" if age else label
-    return Figure(caption, panels, y_label=label, log=fish, from_zero=False)
-
-
-def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
-    columns = [Column(name.replace("_", " ").capitalize()) for name in by]
-    note = (
-        "Errors are log ratios of the forecast's median to the later one. The baseline carries "
-        "the last estimated year forward."
-    )
-    return Table(caption, [*columns, *_SKILL], skill(forecasts, *by).rows(), note=note)
-
-
-def peeled(arrays: xr.Dataset, peels: int) -> tuple[str, list[tuple[int, int]]]:
-    """Where the arrays were read, and the shortened spans of years, shortest first."""
-    inputs = json.loads(arrays.attrs["manifest"])
-    first, last = inputs["years"]
-    if not 1 <= peels <= last - first:
-        raise UsageError(f"--peels is at least 1, and must leave some of the years {first}-{last}.")
-    return ref_of(inputs), [(first, year) for year in range(last - peels, last)]
+Render = Callable[[Retrospective, Fit, Caveats], str]
 
 
 def retrospective(
-    source: Source,
+    path: Path,
     model: str,
-    spans: Sequence[xr.Dataset],
-    settings: Settings,
     out: Path,
+    settings: Settings,
+    *,
+    peels: int,
+    at: Ref,
+    years: tuple[int, int] | None,
+    options: Options,
     progress: Progress | None,
+    render: Render,
 ) -> Retrospective:
-    """The shortest span comes first, so that one too short is refused before any sampling."""
-    require_writable(out)
+    full = dataset(path, model, at, years, options)
+    inputs = json.loads(full.attrs["manifest"])
+    first, last = inputs["years"]
+    if not 1 <= peels <= last - first:
+        raise UsageError(f"Leave out at least one year, and keep some of {first}-{last} (--peels).")
+    # The shortest span comes first, so that one too short is refused before any sampling.
+    ends = range(last - peels, last)
+    spans = [*(dataset(path, model, ref_of(inputs), (first, end), options) for end in ends), full]
+    require_room(out)
     say, fits = progress or silent, []
     for number, arrays in enumerate(spans, 1):
         say(f"Fit {number} of {len(spans)}")
-        fit = fit_arrays(source, model, arrays, settings, out, say)
+        fit = fit_arrays(path, model, arrays, settings, out, say)
         fits.append(replace(fit, posterior=xr.Dataset()))  # only summaries are compared
-    return write_retrospective(fits[-1], fits[:-1], out)
+    return _write(fits[-1], fits[:-1], out, render)
 
 
-def write_retrospective(full: Fit, shortened: Sequence[Fit], out: Path) -> Retrospective:
+def _write(full: Fit, shortened: Sequence[Fit], out: Path, render: Render) -> Retrospective:
     quantities = list(dict.fromkeys(("pfa", *find_model(full.model).CRITERIA.quantities)))
     forecasts = set_beside(
         full.summary.filter(pl.col("quantity").is_in(quantities)),
@@ -114,29 +87,16 @@ def write_retrospective(full: Fit, shortened: Sequence[Fit], out: Path) -> Retro
         f"{pfa['baseline_absolute_error']:.2f} for the last year carried forward."
     )
     caveats, by_lead = caveats_of(full, *shortened), skill(forecasts, "quantity", "years_ahead")
-    figures = [
-        _figure(full, rows, quantity, age)
-        for (quantity, age), rows in forecasts.group_by("quantity", "age", maintain_order=True)
-    ]
-    tables = [
-        _table(forecasts, "By years ahead", "quantity", "years_ahead"),
-        _table(forecasts, "By area", *SERIES),
-    ]
-    page = Page(
-        "Retrospective analysis",
-        [Section("Bias and coverage", tables), Section("Forecasts and later estimates", figures)],
-        subtitle=full.label,
-        notices=notices(caveats, ("Result", sentence)),
-    )
+    result = Retrospective(sentence, caveats.sentences(), by_lead, forecasts, out)
     files = {
-        "forecasts.csv": forecasts.write_csv().encode(),
-        "skill.csv": by_lead.write_csv().encode(),
-        "retrospective.html": page.render().encode(errors="replace"),
+        "forecasts.csv": forecasts.write_csv(),
+        "skill.csv": by_lead.write_csv(),
+        "retrospective.html": render(result, full, caveats),
     }
     description = {
-        "caveats": caveats.sentences(),
+        "caveats": result.caveats,
         "sentence": sentence,
         "fits": [fit.manifest for fit in (full, *shortened)],
     }
     write_described(out, files, description, "retrospective.json")
-    return Retrospective(sentence, caveats.sentences(), by_lead, forecasts, out)
+    return result

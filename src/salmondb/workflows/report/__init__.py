@@ -1,1 +1,1 @@
-"""The quality report: `facts.gather` reads a warehouse, and `page.render` shows what it found."""
+"""What the quality report says. `facts.gather` reads it, and `salmondb.pages.report` shows it."""

@@ -5,18 +5,18 @@ from typing import Any
 import polars as pl
 
 from salmondb.schemas.keys import KEY
-from salmondb.workflows.report.source import ESTIMATE_KEY, Source
+from salmondb.workflows.report.source import ESTIMATE_KEY, Snapshot
 
 
-def earlier_release(source: Source) -> str | None:
-    names = source.sql(
+def earlier_release(snapshot: Snapshot) -> str | None:
+    names = snapshot.sql(
         "select name from releases where revision < ? order by revision, created_at",
-        source.revision,
+        snapshot.revision,
     )["name"]
     return names[-1] if len(names) else None
 
 
-def compare(old: Source, new: Source) -> dict[str, Any]:
+def compare(old: Snapshot, new: Snapshot) -> dict[str, Any]:
     """The changed inputs, their providers' notes, and the old state of every series that moved."""
     changes = new.sql(
         f"select * from difference({old.revision}, {new.revision}) order by {', '.join(KEY)}"

@@ -10,7 +10,7 @@ from salmondb.schemas.areas import AREAS, area_code
 from salmondb.warehouse import file
 from salmondb.warehouse.queries import Ref, resolve
 from salmondb.workflows.report import comparison, findings, summary
-from salmondb.workflows.report.source import Source
+from salmondb.workflows.report.source import Snapshot
 from salmondb.workflows.report.steps import next_steps
 
 Facts = dict[str, Any]
@@ -19,35 +19,35 @@ Facts = dict[str, Any]
 def gather(path: Path, *, at: Ref = None, against: Ref = None, area: str | None = None) -> Facts:
     """The facts at a release or revision, set against another: by default the release before."""
     with file.reading(path) as con:
-        source = Source(con, resolve(con, at), None if area is None else area_code(area))
-        against = comparison.earlier_release(source) if against is None else against
-        earlier = None if against is None else replace(source, point=resolve(con, against))
-        return _facts(source, earlier)
+        snapshot = Snapshot(con, resolve(con, at), None if area is None else area_code(area))
+        against = comparison.earlier_release(snapshot) if against is None else against
+        earlier = None if against is None else replace(snapshot, point=resolve(con, against))
+        return _facts(snapshot, earlier)
 
 
-def _facts(source: Source, earlier: Source | None) -> Facts:
-    stocks = summary.stocks(source.area)
-    facts = source.identity() | {
-        "area": source.area,
+def _facts(snapshot: Snapshot, earlier: Snapshot | None) -> Facts:
+    stocks = summary.stocks(snapshot.area)
+    facts = snapshot.identity() | {
+        "area": snapshot.area,
         "steps": [],
-        **findings.audited(source, since=earlier.revision if earlier else 0),
-        "coverage": _coverage(source),
+        **findings.audited(snapshot, since=earlier.revision if earlier else 0),
+        "coverage": _coverage(snapshot),
         "stocks": stocks,
-        "stock_status": _of_stocks(source, "stock_status", stocks, "year, age"),
-        "reference_points": _of_stocks(source, "reference_points", stocks, "age"),
-        "summary_tables": summary.yearly_tables(source.estimates, stocks),
-        "comparison": comparison.compare(earlier, source) if earlier else None,
-        "revisions": _revisions(source),
-        "variables": source.sql("select variable, kind, meaning, unit from variables").to_dicts(),
-        "observations": source.observations.to_dicts(),
-        "estimates": source.estimates.to_dicts(),
+        "stock_status": _of_stocks(snapshot, "stock_status", stocks, "year, age"),
+        "reference_points": _of_stocks(snapshot, "reference_points", stocks, "age"),
+        "summary_tables": summary.yearly_tables(snapshot.estimates, stocks),
+        "comparison": comparison.compare(earlier, snapshot) if earlier else None,
+        "revisions": _revisions(snapshot),
+        "variables": snapshot.sql("select variable, kind, meaning, unit from variables").to_dicts(),
+        "observations": snapshot.observations.to_dicts(),
+        "estimates": snapshot.estimates.to_dicts(),
     }
     return facts | {"steps": next_steps(facts)}
 
 
-def _coverage(source: Source) -> list[Facts]:
+def _coverage(snapshot: Snapshot) -> list[Facts]:
     """A year is partial with under half as many values as the area's earlier years usually have."""
-    rows = source.sql(
+    rows = snapshot.sql(
         """
         select *, cells > 0 and coalesce(cells < median(nullif(cells, 0)) over past / 2, false)
             as partial
@@ -59,14 +59,14 @@ def _coverage(source: Source) -> list[Facts]:
     return rows.sort(order, "year").to_dicts()
 
 
-def _of_stocks(source: Source, view: str, stocks: list[str], order: str) -> list[Facts]:
-    rows = source.sql(f"select * from {view} order by area, {order}")
+def _of_stocks(snapshot: Snapshot, view: str, stocks: list[str], order: str) -> list[Facts]:
+    rows = snapshot.sql(f"select * from {view} order by area, {order}")
     return rows.filter(pl.col("area").is_in(stocks)).to_dicts()
 
 
-def _revisions(source: Source) -> list[Facts]:
+def _revisions(snapshot: Snapshot) -> list[Facts]:
     """The log, newest first. A jurisdiction sees the revisions that touched its own values."""
-    log = source.sql(
+    log = snapshot.sql(
         """
         select
             revision, strftime(created_at, '%Y-%m-%dT%H:%M:%SZ') as created_at,
@@ -79,12 +79,12 @@ def _revisions(source: Source) -> list[Facts]:
         """
     )
     written = (
-        source.sql("select * from contributions")
+        snapshot.sql("select * from contributions")
         .group_by("revision")
         .agg(
             pl.col("cells").sum().cast(pl.Int64), files=pl.col("file").drop_nulls().unique().sort()
         )
     )
-    how: Any = "inner" if source.area else "left"
+    how: Any = "inner" if snapshot.area else "left"
     log = log.join(written, on="revision", how=how, maintain_order="left")
     return log.with_columns(pl.col("cells").fill_null(0), pl.col("files").fill_null([])).to_dicts()

@@ -65,7 +65,7 @@ def topics(variables: list[dict[str, Any]]) -> dict[str, dict[str, Any]]:
 
 
 def _bands(names: set[str]) -> dict[str, dict[str, Any]]:
-    """The band of an input reaches some `times` another input on each side of it."""
+    """The band drawn around an input: plus and minus `times` the input named by `topic`."""
     rates = {
         v.uncertainty_of: {"topic": f"input:{v.name}", "times": 1, "name": "stated uncertainty"}
         for v in INPUTS.values()

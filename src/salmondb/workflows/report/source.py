@@ -1,4 +1,4 @@
-"""One state of the warehouse, as far as one report may see it."""
+"""What a report reads: the warehouse at one revision, for all areas or for one jurisdiction."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ ESTIMATE_KEY = ["quantity", "area", "age", "year"]
 
 
 @dataclass(frozen=True)
-class Source:
+class Snapshot:
     con: Connection
     point: Point
     area: str | None
@@ -24,7 +24,7 @@ class Source:
         return self.point.revision
 
     def sql(self, query: str, *params: Any) -> pl.DataFrame:
-        """A query's rows, less those of other jurisdictions."""
+        """A query's rows, without those of other jurisdictions."""
         view_at(self.con, self.point)
         rows = frame(self.con, query, *params)
         if self.area and "area" in rows.columns:
@@ -59,3 +59,6 @@ class Source:
             return None
         runs = self.sql("select run, revision, seed, draws from runs where run = ?", self.point.run)
         return runs.row(0, named=True) | {"stale": self.estimates["stale"].sum()}
+
+
+Source = Snapshot

@@ -22,29 +22,33 @@ def next_steps(facts: dict[str, Any]) -> list[dict[str, str]]:
 
 def _steps(facts: dict[str, Any]) -> Iterator[Step]:
     if not facts["observations"]:
-        detail = "`salmondb template` writes a workbook to fill in, and `salmondb load` loads it."
+        detail = "Get a workbook to fill in (salmondb template), then load it (salmondb load)."
         yield "Load the first submission.", detail, "answer"
         return
     findings = [f for f in facts["findings"] if f["check"] != MODEL_NOT_READY.id]
     if errors := [f for f in findings if f["severity"] == "error"]:
         title = f"Correct {counted(len(errors), 'error')}, or no release can be made."
-        yield title, _told(errors[0]), "findings"
+        yield title, _with_area(errors[0]), "findings"
     yield from _for_models(facts)
     if doubts := [f for f in findings if f["severity"] == "warning" and f["value"] is not None]:
-        yield _doubts(doubts)
+        yield _doubtful_values(doubts)
     for basis, advice in (("assumed", "before giving advice"), ("imputed", "when reports come")):
         if rows := [row for row in facts["observations"] if row["basis"] == basis]:
             title = f"Replace {counted(len(rows), f'{basis} value')} {advice}."
-            yield title, _stand_ins(rows), "explorer"
+            yield title, _stand_in_detail(rows), "explorer"
     if late := [f for f in findings if f["check"] == ENDS_EARLY.id]:
-        yield "Ask for the newest years.", _late(facts["coverage"]) or _told(late[0]), "coverage"
+        yield (
+            "Ask for the newest years.",
+            _years_due(facts["coverage"]) or _with_area(late[0]),
+            "coverage",
+        )
     if gaps := [f for f in findings if f["check"] == SERIES_GAP.id]:
-        yield f"Ask about {counted(len(gaps), 'gap')} in a series.", _told(gaps[0]), "findings"
+        yield f"Ask about {counted(len(gaps), 'gap')} in a series.", _with_area(gaps[0]), "findings"
 
 
 def _for_models(facts: dict[str, Any]) -> Iterator[Step]:
-    """Until the estimates are current, there is no telling what else a model lacks."""
-    run, reconstruct = facts["run"], "Run `salmondb reconstruct`."
+    """Stale estimates come first: what else a model lacks is known only once they are current."""
+    run, reconstruct = facts["run"], "Reconstruct the estimates (salmondb reconstruct)."
     names = {row["variable"] for row in facts["observations"] if row["year"]}
     if run and run["stale"]:
         detail = f"Changed inputs have outdated {counted(run['stale'], 'estimate')}."
@@ -60,18 +64,18 @@ def _for_models(facts: dict[str, Any]) -> Iterator[Step]:
             yield f"Complete the inputs of {listed(models)}.", problem, "answer"
 
 
-def _told(finding: dict[str, Any]) -> str:
+def _with_area(finding: dict[str, Any]) -> str:
     """A finding's message, after its area unless it names that itself."""
     area, message = finding["area"], finding["message"]
     named = area is None or f"({area})" in message
     return str(message) if named else f"{labels.area_name(area)}: {message}"
 
 
-def _doubts(doubts: Rows) -> Step:
+def _doubtful_values(doubts: Rows) -> Step:
     title = f"Confirm or correct {counted(len(doubts), 'doubtful value')}."
     first = doubts[0]
     if not first["fish"]:
-        return title, _told(first), "findings"
+        return title, _with_area(first), "findings"
     where = ", ".join(filter(None, (first["file"], first["sheet"], first["cell"])))
     when = f" in {first['year']}" if first["year"] else ""
     fish = float(f"{first['fish']:.2g}")
@@ -82,7 +86,7 @@ def _doubts(doubts: Rows) -> Step:
     return title, detail, "findings"
 
 
-def _stand_ins(rows: Rows) -> str:
+def _stand_in_detail(rows: Rows) -> str:
     names = Counter(row["variable"] for row in rows)
     what = listed((f"`{name}`" for name, _ in names.most_common()), most=3)
     years = {row["year"] for row in rows}
@@ -90,7 +94,7 @@ def _stand_ins(rows: Rows) -> str:
     return f"They stand in for {what} in {_areas(reporter_of(row['area']) for row in rows)}{when}."
 
 
-def _late(coverage: Rows) -> str:
+def _years_due(coverage: Rows) -> str:
     """Who owes which years, up to the newest that anyone has sent."""
     sent = [cell for cell in coverage if cell["status"] != "missing" and not cell["partial"]]
     last = {cell["area"]: cell["year"] for cell in sorted(sent, key=lambda cell: cell["year"])}
@@ -103,7 +107,7 @@ def _late(coverage: Rows) -> str:
 
 
 def _areas(codes: Iterable[str]) -> str:
-    """A few areas by name, a whole country as one; or else how many there are."""
+    """Up to five areas by name, or else their number. A country stands for all its units."""
     areas = dict.fromkeys(codes)
     whole = {
         unit: code

@@ -35,7 +35,7 @@ QUANTITIES = {quantity for _, _, quantity, _ in YEARLY_TABLES}
 
 
 def stocks(area: str | None) -> list[str]:
-    """Countries, each complex after its own; or one jurisdiction's units, then its total."""
+    """The areas to tabulate, in order. Each total follows the areas that it sums."""
     if area and AREAS[area].kind not in ("complex", "region"):
         return list(dict.fromkeys((*(unit for unit in STOCK_UNITS if unit in within(area)), area)))
     ordered = [*NAC_UNITS, "NAC"]
@@ -45,7 +45,7 @@ def stocks(area: str | None) -> list[str]:
 
 
 def totals_among(areas: Iterable[str]) -> set[str]:
-    """The areas that have a part among the others."""
+    """The areas that contain another of these areas, and so are totals."""
     codes = set(areas)
     return {code for code in codes if len(codes.intersection(within(code))) > 1}
 

@@ -7,12 +7,11 @@ from salmondb.model.diagnostics import Criteria
 from salmondb.model.lcm import estimates
 from salmondb.model.lcm.structure import checked
 from salmondb.model.sampling import Progress, Settings, sample
-from salmondb.pages.analysis.lcm import sections
 from salmondb.workflows.analysis.models.lcm_risks import risks
 
-__all__ = ["CRITERIA", "SETTINGS", "fit", "risks", "sections"]
+__all__ = ["CRITERIA", "SETTINGS", "fit", "risks"]
 
-# Every draw reaches this depth, by design: longer paths cost more than they gain.
+# The sampler reaches `max_depth` on every draw. A higher limit costs more than it gains.
 SETTINGS = Settings(tune=150, draws=750, max_depth=5, target_accept=0.75)
 CRITERIA = Criteria(("post_smolt_survival", "prop_maturing"), rhat=1.02)
 

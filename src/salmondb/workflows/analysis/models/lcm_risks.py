@@ -11,9 +11,10 @@ import polars as pl
 from salmondb.model.lcm import advice
 from salmondb.model.lcm.advice import ADVICE_YEARS
 from salmondb.model.lcm.estimates import areas_of, outlook_of
-from salmondb.model.lcm.structure import SEA_AGES, Inputs
+from salmondb.model.lcm.structure import Inputs
 from salmondb.model.risk import Objective, risk_rows
 from salmondb.schemas.areas import COMPLEXES, MANAGEMENT_UNITS, NAC_UNITS, STOCK_UNITS, within
+from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.question import Question
 from salmondb.workflows.analysis.reference import Reference
@@ -27,8 +28,8 @@ class _Level:
 
     name: str
     needed: dict[Objective, float]
-    each: float | None = None
-    together: float | None = None
+    each: float | None = None  # the chance required of each objective
+    together: float | None = None  # and of all at once
 
 
 def older_class(fit: Fit) -> str:
@@ -67,11 +68,13 @@ def _levels(fit: Fit, question: Question, reference: Reference) -> list[_Level]:
 
     rules = []  # Stock Annex 3.4.2 and 3.4.3
     if question.fishery != "faroes":
-        seven = needed((*NAC_UNITS, "NEC_S"), ages[-1:], "objective")
-        rules.append(_Level("West Greenland rule", seven, together=question.greenland.probability))
+        objectives = needed((*NAC_UNITS, "NEC_S"), ages[-1:], "objective")
+        rules.append(
+            _Level("West Greenland rule", objectives, together=question.greenland.probability)
+        )
     if question.fishery != "west-greenland":
-        both = needed(("NEC_S", "NEC_N"), ages)
-        rules.append(_Level("Faroes rule", both, each=question.faroes.probability))
+        complexes = needed(("NEC_S", "NEC_N"), ages)
+        rules.append(_Level("Faroes rule", complexes, each=question.faroes.probability))
     return [*rules, *reversed(shown)]
 
 

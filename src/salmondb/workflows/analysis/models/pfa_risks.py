@@ -7,6 +7,7 @@ import polars as pl
 
 from salmondb.model.pfa import advice
 from salmondb.schemas.areas import COMPLEXES, NAC_UNITS, NEAC_STOCKS
+from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.question import Question
 from salmondb.workflows.analysis.reference import Reference
@@ -61,7 +62,7 @@ def _faroes(fit: Fit, question: Question, reference: Reference, level: str) -> p
             reference.origin_shares("faroes_origin_share", age, areas),
         )
 
-    as_1sw, as_msw = (reference.value("months_to_faroes", "NEC", age=age) for age in ("1SW", "MSW"))
+    as_1sw, as_msw = (reference.value("months_to_faroes", "NEC", age=age) for age in SEA_AGES)
     return advice.faroes(
         stocks("maturing", "1SW", seasons),
         stocks("non_maturing", "MSW", seasons - 1),

@@ -1,46 +1,33 @@
-"""The models that can be fitted. Each is a module, imported when it is asked for."""
+"""The models that can be fitted. Each is a module of this package."""
 
-from collections.abc import Sequence
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import Protocol
 
-from salmondb.schemas.findings import UsageError
+import polars as pl
+import xarray as xr
 
-if TYPE_CHECKING:
-    import polars as pl
-    import xarray as xr
-
-    from salmondb.model.diagnostics import Criteria
-    from salmondb.model.sampling import Progress, Settings
-    from salmondb.workflows.analysis.fits import Fit
-    from salmondb.workflows.analysis.question import Question
-    from salmondb.workflows.analysis.reference import Reference
-
-# A model has the name of its contract.
-MODELS = {
-    "nac-pfa": "salmondb.workflows.analysis.models.nac_pfa",
-    "neac-pfa": "salmondb.workflows.analysis.models.neac_pfa",
-    "lcm": "salmondb.workflows.analysis.models.lcm",
-}
+from salmondb.model.diagnostics import Criteria
+from salmondb.model.sampling import Progress, Settings
+from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.analysis.models import lcm, nac_pfa, neac_pfa
+from salmondb.workflows.analysis.question import Question, one_of
+from salmondb.workflows.analysis.reference import Reference
 
 
 class Model(Protocol):
-    SETTINGS: "Settings"
-    CRITERIA: "Criteria"
+    SETTINGS: Settings
+    CRITERIA: Criteria
 
-    def fit(self, arrays: "xr.Dataset", settings: "Settings", progress: "Progress") -> "xr.Dataset":
+    def fit(self, arrays: xr.Dataset, settings: Settings, progress: Progress) -> xr.Dataset:
         """Draws, forecasts included, labelled for `summarise`, with `diverging`."""
 
-    def sections(self, fit: "Fit") -> Sequence[Any]:
-        """The figures of the fit's page."""
-
-    def risks(
-        self, fits: "dict[str, Fit]", question: "Question", reference: "Reference"
-    ) -> "pl.DataFrame":
+    def risks(self, fits: dict[str, Fit], question: Question, reference: Reference) -> pl.DataFrame:
         """The table of catch options, from fits by the name of their model."""
 
 
+# A model has the name of its contract.
+MODELS: dict[str, Model] = {"nac-pfa": nac_pfa, "neac-pfa": neac_pfa, "lcm": lcm}
+
+
 def find_model(name: str) -> Model:
-    if name not in MODELS:
-        raise UsageError(f"There is no model '{name}'. Choose from {', '.join(MODELS)}.")
-    return cast(Model, import_module(MODELS[name]))
+    one_of("model", name, list(MODELS))
+    return MODELS[name]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from salmondb.model.risk import ALL, TONNES, marked
-from salmondb.workflows.analysis.advice import Advice, columns_of, period
+from salmondb.workflows.analysis.question import columns_of, period
 
 
 def _chances(rows: pl.DataFrame, fishery: str) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -36,12 +36,11 @@ def _each_alone(rows: pl.DataFrame, tonnes: str) -> Iterator[tuple[str, pl.DataF
         )
 
 
-def digest(advice: Advice) -> Iterator[tuple[str, pl.DataFrame]]:
-    """The chances at the levels that the rule tests, and the gist of the rest."""
-    fishery = str(advice.question["fishery"])
-    rows = marked(advice.table).with_columns(
+def digest(table: pl.DataFrame, fishery: str) -> Iterator[tuple[str, pl.DataFrame]]:
+    """The chances that the advice depends on in full, then a summary of the others."""
+    rows = marked(table).with_columns(
         objective=pl.concat_str("area", "age", separator=" ", ignore_nulls=True),
-        period=pl.Series([period(year, fishery) for year in advice.table["year"]]),
+        period=pl.Series([period(year, fishery) for year in table["year"]]),
     )
     tested = pl.col("required").is_not_null().any().over("level")
     yield from _chances(rows.filter(tested), fishery)

@@ -11,6 +11,11 @@ NORWAY = {"NO", "NO_SE", "NO_SW", "NO_MI", "NO_NO"}
 
 
 @pytest.fixture(scope="module")
+def facts(demo):
+    return demo.report()
+
+
+@pytest.fixture(scope="module")
 def norway(demo):
     return demo.report(area="Norway", at="wgnas-2015", against=0)
 

@@ -1,0 +1,71 @@
+"""The page that sets past forecasts beside later estimates."""
+
+import polars as pl
+
+from salmondb.model.retrospective import SERIES, skill
+from salmondb.pages.analysis.notices import notices
+from salmondb.pages.kit import Column, Figure, Line, Page, Panel, Points, Section, Table
+from salmondb.schemas.areas import AREAS
+from salmondb.workflows.analysis.caveats import Caveats
+from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.analysis.retrospective import Retrospective
+
+_SHOWN_YEARS = 15
+_SKILL = (
+    Column("Forecasts", "d"),
+    Column("Bias", "+.2f"),
+    Column("Absolute error", ".2f"),
+    Column("In the 90% interval", ".0%"),
+    Column("Baseline bias", "+.2f"),
+    Column("Baseline absolute error", ".2f"),
+)
+
+
+def _figure(full: Fit, forecasts: pl.DataFrame, quantity: str, age: str | None) -> Figure:
+    panels = []
+    for (area,), rows in forecasts.group_by("area", maintain_order=True):
+        later = full.series(quantity, area, age).filter(~pl.col("forecast")).tail(_SHOWN_YEARS)
+        layers: list[Line | Points] = [
+            Line(
+                later["year"],
+                later["median"],
+                low=later["q05"],
+                high=later["q95"],
+                name="Estimated from all years",
+            )
+        ]
+        for offset, ((last,), run) in enumerate(rows.group_by("last_year", maintain_order=True)):
+            x, name = run["year"] + 0.12 * offset, f"Forecast from data to {last}"
+            layers.append(Points(x, run["median"], low=run["q05"], high=run["q95"], name=name))
+        panels.append(Panel(layers, AREAS[area].name))
+    fish = quantity == "pfa"
+    label = "PFA (fish)" if fish else quantity.replace("_", " ").capitalize()
+    caption = f"{label}, {age.replace('_', '-')}" if age else label
+    return Figure(caption, panels, y_label=label, log=fish, from_zero=False)
+
+
+def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
+    columns = [Column(name.replace("_", " ").capitalize()) for name in by]
+    note = (
+        "Errors are log ratios of the forecast's median to the later one. The baseline carries "
+        "the last estimated year forward."
+    )
+    return Table(caption, [*columns, *_SKILL], skill(forecasts, *by).rows(), note=note)
+
+
+def render(result: Retrospective, full: Fit, caveats: Caveats) -> str:
+    forecasts = result.forecasts
+    figures = [
+        _figure(full, rows, quantity, age)
+        for (quantity, age), rows in forecasts.group_by("quantity", "age", maintain_order=True)
+    ]
+    tables = [
+        _table(forecasts, "By years ahead", "quantity", "years_ahead"),
+        _table(forecasts, "By area", *SERIES),
+    ]
+    return Page(
+        "Retrospective analysis",
+        [Section("Bias and coverage", tables), Section("Forecasts and later estimates", figures)],
+        subtitle=full.label,
+        notices=notices(caveats, "Result", result.sentence),
+    ).render()
