@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from salmondb.schemas.findings import SalmonError
+from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse.file import is_duckdb
 
-MANIFEST = "manifest.json"
 FIT_KIND = "salmondb fit"
 
 

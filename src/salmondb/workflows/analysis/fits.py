@@ -11,8 +11,9 @@ import xarray as xr
 
 from salmondb.model.diagnostics import SAMPLE, SUMMARY
 from salmondb.schemas.findings import SalmonError
+from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse.hashes import sha256
-from salmondb.workflows.folders import MANIFEST, write_folder
+from salmondb.workflows.folders import write_folder
 
 FORMAT = "salmondb-fit-1"
 SUMMARY_FILE, POSTERIOR_FILE, PAGE_FILE = "summary.csv", "posterior.nc", "fit.html"

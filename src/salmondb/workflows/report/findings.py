@@ -14,7 +14,7 @@ from salmondb.schemas.findings import Finding, recounted, with_distinct_ids
 from salmondb.schemas.keys import KEY
 from salmondb.workflows.as_json import plain
 from salmondb.workflows.audit import audit_at
-from salmondb.workflows.report.source import Source
+from salmondb.workflows.report.source import Snapshot
 
 Rows = list[dict[str, Any]]
 
@@ -22,25 +22,25 @@ _VALUE = [*KEY, "value"]
 _FIELDS = [field.name for field in fields(Finding)]
 
 
-def audited(source: Source, since: int) -> dict[str, Rows]:
+def audited(snapshot: Snapshot, since: int) -> dict[str, Rows]:
     """`since` is the revision after which the warnings of loads are wanted."""
-    audit = audit_at(source.con, source.point)
-    findings = list(_own(source.area, audit.findings))
+    audit = audit_at(snapshot.con, snapshot.point)
+    findings = list(_own(snapshot.area, audit.findings))
     # What a model waits for is mostly other jurisdictions' business.
     readiness = [
-        asdict(model) | {"problems": [] if source.area else list(model.problems)}
+        asdict(model) | {"problems": [] if snapshot.area else list(model.problems)}
         for model in audit.readiness
     ]
     repeated = [outcome.check for outcome in audit.outcomes if outcome.status != "not evaluated"]
     return {
         "readiness": readiness,
         "findings": [plain(finding) for finding in findings],
-        "load_warnings": _load_warnings(source, since, repeated),
-        "accepted": _accepted(source, audit.accepted),
+        "load_warnings": _load_warnings(snapshot, since, repeated),
+        "accepted": _accepted(snapshot, audit.accepted),
         "checks": [
             asdict(outcome)
             for outcome in recounted(audit.outcomes, findings)
-            if not (source.area and outcome.check == MODEL_NOT_READY.id)
+            if not (snapshot.area and outcome.check == MODEL_NOT_READY.id)
         ],
     }
 
@@ -60,14 +60,14 @@ def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
             yield replace(finding, area=area, areas=tuple(codes), message=message)
 
 
-def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
+def _accepted(snapshot: Snapshot, silenced: Iterable[Finding]) -> Rows:
     """An acceptance lapses when its value changes."""
     warnings = defaultdict(list)
     for finding in silenced:
         warnings[tuple(getattr(finding, part) for part in _VALUE)].append(finding.message)
-    rows = source.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
+    rows = snapshot.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
     current = rows.join(
-        source.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
+        snapshot.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
     )
     return [
         row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]}
@@ -75,16 +75,16 @@ def _accepted(source: Source, silenced: Iterable[Finding]) -> Rows:
     ]
 
 
-def _load_warnings(source: Source, since: int, repeated: list[str]) -> Rows:
+def _load_warnings(snapshot: Snapshot, since: int, repeated: list[str]) -> Rows:
     """Those that the audit cannot raise again, less any about a value that has since changed."""
-    rows = source.sql(
+    rows = snapshot.sql(
         f"""
         select * exclude (release, accepted) from findings
         where release is null and not accepted and revision > {since}
         order by fish desc nulls last, revision desc, file, sheet, year, cell, message
         """
     ).rename({"heading": "column"})
-    later = source.observations.select(*KEY, written="revision")
+    later = snapshot.observations.select(*KEY, written="revision")
     stored = (
         rows.filter(~pl.col("check").is_in(repeated))
         .join(later, on=KEY, how="left", nulls_equal=True, maintain_order="left")

@@ -59,6 +59,3 @@ class Snapshot:
             return None
         runs = self.sql("select run, revision, seed, draws from runs where run = ?", self.point.run)
         return runs.row(0, named=True) | {"stale": self.estimates["stale"].sum()}
-
-
-Source = Snapshot

@@ -67,7 +67,7 @@ def _for_models(facts: dict[str, Any]) -> Iterator[Step]:
 def _with_area(finding: dict[str, Any]) -> str:
     """A finding's message, after its area unless it names that itself."""
     area, message = finding["area"], finding["message"]
-    named = area is None or f"({area})" in message
+    named = area is None or finding["check"] in (SERIES_GAP.id, ENDS_EARLY.id)
     return str(message) if named else f"{labels.area_name(area)}: {message}"
 
 
