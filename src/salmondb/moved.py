@@ -11,9 +11,9 @@ _MOVES = {
     ("", "workflows"): "analysis report intake readiness estimation>reconstruction filling impact"
     " explanation exports folders plain>as_json",
     ("analysis", "workflows.analysis"): "advice compare fits fitting indicators question reference"
-    " retrospective",
+    " retrospective advice_digest>digest",
     ("analysis", "workflows.analysis.models"): "registry lcm nac_pfa neac_pfa lcm_risks pfa_risks",
-    ("analysis", "pages.analysis"): "advice_page>advice advice_digest>digest compare_page>compare"
+    ("analysis", "pages.analysis"): "advice_page>advice compare_page>compare"
     " figures fit_page>fit indicators_page>indicators lcm_page>lcm",
     ("report", "workflows.report"): "facts source findings comparison summary steps labels",
     ("report", "pages.report"): "grids page status tables",

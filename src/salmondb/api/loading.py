@@ -169,8 +169,9 @@ def _request(
     encoding: str | None,
     unit_order: Sequence[str] | None,
 ) -> Request:
-    given = bool(corrections) if isinstance(corrections, str) else corrections is not None
-    fixes = as_input(corrections) if given else None
+    if isinstance(corrections, str):
+        corrections = corrections or None
+    fixes = None if corrections is None else as_input(corrections)
     return Request(
         as_inputs(files), optional_area(area), basis, fixes, decimal, encoding, unit_order
     )

@@ -56,6 +56,3 @@ def filled(inputs: Mapping[Key, Input], area: str, years: Sequence[int]) -> pl.D
             code="nothing-to-fill",
         )
     return pl.DataFrame(rows, schema=OBSERVATIONS)
-
-
-from salmondb.workflows.overtaken_fills import overtaken  # noqa
