@@ -116,6 +116,7 @@ class Run:
         self.traces: dict[EstimateKey, Trace] = {}
         self.failures: dict[EstimateKey, Key | EstimateKey] = {}
         self.taken_as_zero: set[Key] = set()
+        self.assumed: set[Key] = set()  # absent inputs that a default stood in for
         self._cache: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
         self._stack = [Trace()]
 
@@ -141,6 +142,20 @@ class Run:
         if found is None:
             raise MissingError(Key(*labels, **named))
         return found
+
+    def has(self, key: Key) -> bool:
+        """Whether exactly this input is there. Its value is not used."""
+        return self.basis_of(key) is not None
+
+    def basis_of(self, key: Key) -> str | None:
+        """The basis of exactly this input, or None if it is absent. Its value is not used."""
+        found = self.inputs.get(key)
+        return found.basis if found else None
+
+    def assume(self, absent: Key) -> None:
+        """Say that a default stands in for this input. What rests on it is then `assumed`."""
+        self.assumed.add(absent)
+        self._stack[-1].rests_on(BASES.index("assumed"), 0)
 
     def generator(self, *name: Any) -> np.random.Generator:
         """Random numbers that depend on the seed and the name alone."""
