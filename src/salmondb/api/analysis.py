@@ -31,6 +31,8 @@ def fit(
     at: Ref = None,
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
+    variant: str | None = None,
+    harvest_prior: str | None = None,
     seed: int = SEED,
     chains: int | None = None,
     tune: int | None = None,
@@ -45,6 +47,9 @@ def fit(
         at: The release or revision to read. By default the latest.
         years: The first and last year of data. By default the widest span that is complete.
         nac_older: For `lcm`: whether North America's older fish are `large` (default) or `2SW`.
+        variant: For `nac-pfa`: the `published` model (default), the Stock Annex's with a
+            `common-year` effect, or one with a `free-exponent` on lagged spawners.
+        harvest_prior: For `lcm`: the `published` priors on harvest rates (default), or `log-flat`.
         seed: Fixes the random numbers.
         chains: How many chains to sample. By default the model's own number.
         tune: Tuning steps per chain. By default the model's own number.
@@ -71,6 +76,7 @@ def fit(
         at=at,
         years=years,
         options={"nac_older": nac_older},
+        choices={"variant": variant, "harvest_prior": harvest_prior},
         progress=progress,
         render=render,
     )
@@ -85,6 +91,8 @@ def retrospective(
     at: Ref = None,
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
+    variant: str | None = None,
+    harvest_prior: str | None = None,
     seed: int = SEED,
     chains: int | None = None,
     tune: int | None = None,
@@ -100,6 +108,9 @@ def retrospective(
         at: The release or revision to read. By default the latest.
         years: The first and last year of data. By default the widest span that is complete.
         nac_older: For `lcm`: whether North America's older fish are `large` (default) or `2SW`.
+        variant: For `nac-pfa`: the `published` model (default), the Stock Annex's with a
+            `common-year` effect, or one with a `free-exponent` on lagged spawners.
+        harvest_prior: For `lcm`: the `published` priors on harvest rates (default), or `log-flat`.
         seed: Fixes the random numbers.
         chains: How many chains to sample. By default the model's own number.
         tune: Tuning steps per chain. By default the model's own number.
@@ -127,6 +138,7 @@ def retrospective(
         at=at,
         years=years,
         options={"nac_older": nac_older},
+        choices={"variant": variant, "harvest_prior": harvest_prior},
         progress=progress,
         render=render,
     )

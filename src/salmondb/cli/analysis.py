@@ -27,6 +27,10 @@ Seed = Annotated[int, option(f"Default: {SEED}.", "N")]
 Chains = Annotated[int | None, option("Default: the model's own.", "N")]
 Tune = Annotated[int | None, option("Tuning steps per chain. Default: the model's own.", "N")]
 Draws = Annotated[int | None, option("Draws per chain. Default: the model's own.", "N")]
+Variant = Annotated[
+    str | None, option("For nac-pfa: published (default), common-year or free-exponent.", "NAME")
+]
+HarvestPrior = Annotated[str | None, option("For lcm: published (default) or log-flat.", "NAME")]
 Homewater = Annotated[
     str | None, option("For lcm: catches by sharing (default), or at their five-year mean.", "RULE")
 ]
@@ -65,6 +69,8 @@ def fit(
     at: At = None,
     years: Years = None,
     nac_older: NacOlder = None,
+    variant: Variant = None,
+    harvest_prior: HarvestPrior = None,
     seed: Seed = SEED,
     chains: Chains = None,
     tune: Tune = None,
@@ -79,6 +85,8 @@ def fit(
         at=at,
         years=year_range(years),
         nac_older=nac_older,
+        variant=variant,
+        harvest_prior=harvest_prior,
         seed=seed,
         chains=chains,
         tune=tune,
@@ -96,6 +104,8 @@ def retrospective(
     at: At = None,
     years: Years = None,
     nac_older: NacOlder = None,
+    variant: Variant = None,
+    harvest_prior: HarvestPrior = None,
     seed: Seed = SEED,
     chains: Chains = None,
     tune: Tune = None,
@@ -111,6 +121,8 @@ def retrospective(
         at=at,
         years=year_range(years),
         nac_older=nac_older,
+        variant=variant,
+        harvest_prior=harvest_prior,
         seed=seed,
         chains=chains,
         tune=tune,

@@ -2,7 +2,7 @@
 
 import json
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +18,7 @@ from salmondb.schemas.keys import STAND_INS
 from salmondb.warehouse.queries import Ref, literal
 from salmondb.workflows.analysis.caveats import caveats_of
 from salmondb.workflows.analysis.fits import FORMAT, Fit, ref_of, write_fit
-from salmondb.workflows.analysis.models.registry import find_model
+from salmondb.workflows.analysis.models.registry import choose, find_model, findings_of
 from salmondb.workflows.analysis.reference import revision_hash
 from salmondb.workflows.exports import Options, dataset
 from salmondb.workflows.folders import FIT_KIND, require_room
@@ -82,7 +82,13 @@ def _stand_in_inputs(path: Path, inputs: dict[str, Any], at: str) -> dict[str, l
 
 
 def fit_arrays(
-    path: Path, name: str, arrays: xr.Dataset, settings: Settings, out: Path, progress: Progress
+    path: Path,
+    name: str,
+    arrays: xr.Dataset,
+    settings: Settings,
+    choices: Mapping[str, str],
+    out: Path,
+    progress: Progress,
 ) -> Fit:
     model, inputs = find_model(name), json.loads(arrays.attrs["manifest"])
     at = ref_of(inputs)
@@ -92,7 +98,7 @@ def fit_arrays(
         "revision_hash": revision_hash(path, inputs["revision"]),
         **_stand_in_inputs(path, inputs, at),
     }
-    posterior = model.fit(arrays, settings, progress)
+    posterior = model.fit(arrays, settings, progress, **choices)
     progress("Checking convergence")
     posterior = posterior.assign(
         {key: draws.astype(np.float32) for key, draws in posterior.items() if draws.dtype == float}
@@ -104,6 +110,7 @@ def fit_arrays(
         "kind": FIT_KIND,
         "format": FORMAT,
         "model": name,
+        "choices": dict(choices),
         **origin,
         "seed": settings.seed,
         "settings": asdict(settings),
@@ -113,7 +120,9 @@ def fit_arrays(
             for key in ("seed", "draws", "estimates_from_revision", "options", "rests_on")
         },
     }
-    return Fit(out, manifest, summary, posterior, arrays, limits)
+    fit = Fit(out, manifest, summary, posterior, arrays, limits)
+    facts, notes = findings_of(fit)
+    return replace(fit, manifest=manifest | {"facts": facts, "notes": notes})
 
 
 def fit_to_folder(
@@ -125,12 +134,14 @@ def fit_to_folder(
     at: Ref,
     years: tuple[int, int] | None,
     options: Options,
+    choices: Mapping[str, str | None],
     progress: Progress | None,
     render: Callable[[Fit], str],
 ) -> Fitted:
+    chosen = choose(model, choices)
     arrays = dataset(path, model, at, years, options)
     require_room(out, FIT_KIND)
-    fit = fit_arrays(path, model, arrays, settings, out, progress or silent)
+    fit = fit_arrays(path, model, arrays, settings, chosen, out, progress or silent)
     manifest = write_fit(fit, render(fit))
     caveats = caveats_of(fit).sentences()
     return Fitted(fit.converged, caveats, fit.diagnostics, manifest, fit.summary, out)

@@ -1,7 +1,7 @@
 """Refitting without the latest years, to see how well a model would have forecast them."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from salmondb.warehouse.queries import Ref
 from salmondb.workflows.analysis.caveats import Caveats, caveats_of
 from salmondb.workflows.analysis.fits import Fit, ref_of, write_described
 from salmondb.workflows.analysis.fitting import fit_arrays
-from salmondb.workflows.analysis.models.registry import find_model
+from salmondb.workflows.analysis.models.registry import choose, find_model
 from salmondb.workflows.exports import Options, dataset
 from salmondb.workflows.folders import require_room
 
@@ -53,9 +53,11 @@ def retrospective(
     at: Ref,
     years: tuple[int, int] | None,
     options: Options,
+    choices: Mapping[str, str | None],
     progress: Progress | None,
     render: Render,
 ) -> Retrospective:
+    chosen = choose(model, choices)
     full = dataset(path, model, at, years, options)
     inputs = json.loads(full.attrs["manifest"])
     first, last = inputs["years"]
@@ -68,7 +70,7 @@ def retrospective(
     say, fits = progress or silent, []
     for number, arrays in enumerate(spans, 1):
         say(f"Fit {number} of {len(spans)}")
-        fit = fit_arrays(path, model, arrays, settings, out, say)
+        fit = fit_arrays(path, model, arrays, settings, chosen, out, say)
         fits.append(replace(fit, posterior=xr.Dataset()))  # only summaries are compared
     return _write(fits[-1], fits[:-1], out, render)
 
