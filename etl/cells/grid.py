@@ -30,6 +30,31 @@ class Fault(NamedTuple):
 
 
 Cell = str | float | Percent | Labelled | Fault  # a blank is ""
+Place = tuple[int, int]  # row and column, from zero
+
+
+class Struck(str):
+    """Text with a line through all or part of it. `Sheet.put` records that, and keeps the text."""
+
+
+class Span(NamedTuple):
+    """A rectangle of cells. Both corners belong to it."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def holds(self, row: int, column: int) -> bool:
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
+
+class Aside(NamedTuple):
+    """Something on a sheet that is in no cell, such as a text box or a page header."""
+
+    kind: str  # as a message would name it
+    text: str  # empty for a picture, whose words cannot be read
+    place: Place | None = None  # of its top left corner
 
 
 @dataclass
@@ -40,7 +65,10 @@ class Sheet:
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
-    merged_cells: int = 0
+    merged: list[Span] = field(default_factory=list)
+    struck: set[Place] = field(default_factory=set)  # text only: a struck number is a Fault
+    comments: dict[Place, str] = field(default_factory=dict)
+    asides: list[Aside] = field(default_factory=list)
     size: int = 0  # cells in this sheet and those before it
 
     @classmethod
@@ -62,6 +90,9 @@ class Sheet:
             if column >= limits.COLUMNS or self.size > limits.CELLS:
                 limits.enforce_sheet_size(row + 1, column + 1, self.size)
             cells += [""] * more
+        if isinstance(cell, Struck):
+            self.struck.add((row, column))
+            cell = str(cell)
         cells[column] = cell
 
     def get(self, row: int, column: int | None) -> Cell:
@@ -81,6 +112,12 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Labelled):
         return f"{cell.number:.15g}"
     return cell.text if isinstance(cell, Fault) else f"{cell:.15g}"
+
+
+def lines_of(cell: Cell) -> list[str]:
+    """The lines of a cell that are not blank. `text_of` joins them with spaces."""
+    lines = cell.splitlines() if isinstance(cell, str) else [text_of(cell)]
+    return [text for line in lines if (text := text_of(line))]
 
 
 def shown(cell: Cell) -> str:

@@ -61,7 +61,8 @@ def _reopened(data: bytes, sheets: list[Sheet]) -> Workbook | None:
     """The provider's own workbook, with its formulas and formats, if it is a modest xlsx."""
     if not data.startswith(ZIP) or sheets[-1].size > _MAX_COPIED_CELLS:
         return None
-    if any(sheet.merged_cells > _MAX_COPIED_CELLS for sheet in sheets):
+    spans = (span for sheet in sheets for span in sheet.merged)
+    if sum((s.bottom - s.top + 1) * (s.right - s.left + 1) for s in spans) > _MAX_COPIED_CELLS:
         return None  # openpyxl would make an object of each
     try:
         with warnings.catch_warnings(action="ignore"):

@@ -7,7 +7,17 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from salmondb.etl import checks
-from salmondb.etl.cells.grid import Cell, Fault, Labelled, Percent, Sheet, shown, text_of
+from salmondb.etl.cells.grid import (
+    Cell,
+    Fault,
+    Labelled,
+    Percent,
+    Sheet,
+    Span,
+    Struck,
+    shown,
+    text_of,
+)
 from salmondb.etl.cells.numbers import is_number
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
@@ -16,7 +26,6 @@ _SCALED = re.compile(r"[0#?],+(?![0#?,])")
 _BARE_UNIT = re.compile(r"(?<= )(?:kg|t)\b")
 _WORDS = re.compile(r"general|standard", re.IGNORECASE)
 _DAY_ZERO = date(1899, 12, 30)
-Span = tuple[int, int, int, int]  # first row, first column, last row, last column
 
 
 class CellFormat(NamedTuple):
@@ -47,6 +56,8 @@ def apply_cell_format(cell: Cell, cell_format: CellFormat) -> Cell:
     if cell_format.struck and is_number(cell):
         message = f"{shown(cell)} is struck out. Delete it, or remove the line through it."
         return Fault(checks.CELL_FORMAT, f"{shown(cell)} (struck out)", message)
+    if cell_format.struck and isinstance(cell, str) and cell.strip():
+        return Struck(cell)
     if not isinstance(cell, float):
         return cell
     if cell_format.date:
@@ -86,12 +97,12 @@ def mark_superscript(text: str) -> str:
     return f"^{text}" if text.strip() else text
 
 
-def mark_merged(sheet: Sheet, spans: Iterable[Span]) -> None:
+def mark_merged(sheet: Sheet, spans: Iterable[tuple[int, int, int, int]]) -> None:
     """Turn each number in merged cells into a fault, since its row or column is unclear."""
     for top, left, bottom, right in spans:
         if (top, left) == (bottom, right):
             continue
-        sheet.merged_cells += (bottom - top + 1) * (right - left + 1)
+        sheet.merged.append(Span(top, left, bottom, right))
         for cells in sheet.rows[top : bottom + 1]:
             for column, cell in enumerate(cells[left : right + 1], left):
                 if cell != "" and is_number(cell):

@@ -8,11 +8,12 @@ from salmondb.etl.cells.grid import Cell, Sheet
 from salmondb.etl.cells.numbers import error_cell
 from salmondb.etl.files.sources import Archive
 from salmondb.etl.files.workbooks import looks
-from salmondb.etl.files.workbooks.looks import CellFormat, Span
+from salmondb.etl.files.workbooks.looks import CellFormat
 from salmondb.etl.files.workbooks.parts import attributes, local, stream, tree
 from salmondb.etl.limits import Refusal
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_SPACES = {"s": " ", "tab": " ", "line-break": "\n"}
 _MAX_STYLE_DEPTH = 10  # how many parent styles are searched
 
 
@@ -49,7 +50,7 @@ class _Styles:
     def text(self, element: Element) -> str:
         parts = [element.text or ""]
         for child in element:
-            inner = " " if local(child.tag) in ("s", "tab", "line-break") else self.text(child)
+            inner = _SPACES.get(local(child.tag)) or self.text(child)
             shift = self.get(attributes(child).get("style-name"), "text-position")
             parts += [
                 looks.mark_superscript(inner) if shift[:1] not in "0" else inner,
@@ -91,7 +92,7 @@ class _Cursor:
     styles: _Styles
     row: int = 0
     defaults: list[str | None] = field(default_factory=list)  # each column's style
-    merged: list[Span] = field(default_factory=list)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
 
     def add_columns(self, element: Element) -> None:
         own, first = attributes(element), len(self.defaults)

@@ -10,7 +10,7 @@ from salmondb.etl.cells.grid import Cell, Sheet, position
 from salmondb.etl.cells.numbers import error_cell
 from salmondb.etl.files.sources import Archive
 from salmondb.etl.files.workbooks import looks
-from salmondb.etl.files.workbooks.looks import PLAIN, CellFormat, Span
+from salmondb.etl.files.workbooks.looks import PLAIN, CellFormat
 from salmondb.etl.files.workbooks.parts import attributes, is_on, local, stream, tree
 from salmondb.etl.limits import Refusal
 
@@ -121,7 +121,7 @@ class _Book:
         return looks.date_cell(text) if kind == "d" else text
 
     def fill(self, sheet: Sheet, part: str) -> None:
-        merged: list[Span] = []
+        merged: list[tuple[int, int, int, int]] = []
         row = -1
         for _, element in stream(self.archive, part):
             tag = local(element.tag)
