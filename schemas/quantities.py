@@ -22,5 +22,11 @@ QUANTITIES = {
     "non_maturing_catch": ("Non-maturing 1SW catch off Newfoundland and Labrador", "fish"),
     "faroes_origin_share": ("Share of the Faroes catch", "proportion"),
     "greenland_origin_share": ("Share of the European catch at West Greenland", "proportion"),
+    "greenland_yearly_share": ("Share of a continent's catch at Greenland that year", "proportion"),
+    "mean_pfa": ("Mean PFA of the years that split the Faroes catch, less that catch", "fish"),
     "egg_limit": ("Break point of the hockey stick of PFA on lagged eggs", "eggs"),
+    "egg_limit_low": ("Lower end of the break point's 90% interval", "eggs"),
+    "egg_limit_high": ("Upper end of the break point's 90% interval", "eggs"),
+    "egg_limit_r2": ("Share of the variance of PFA that the hockey stick explains", "proportion"),
+    "egg_limit_identified": ("1 if the data identify the break point, otherwise 0", "number"),
 }

@@ -31,6 +31,16 @@ FILLED_CATCHES = ("declared_catch", "declared_net_catch", "declared_rod_catch", 
 FILL_VARIANCES = ("fill_error_variance", "fill_model_variance")
 EARLIEST_YEAR, LATEST_YEAR = 1950, 2100
 
+# Monthly natural mortality where none is loaded, and its uncertainty (Stock Annex 3.2.1, 3.2.3).
+DEFAULT_MORTALITY = {"natural_mortality": 0.03, "natural_mortality_uncertainty": 0.01}
+# Where M is normal, its uncertainty is the half-width of a 95% interval (Stock Annex 3.3.1).
+MORTALITY_SDS_PER_UNCERTAINTY = 2
+# The areas that may hold a continent's M, the first choice first. FAR is the Faroes form's.
+MORTALITY_AREAS = {"NEC": ("NEC", "FAR"), "NAC": ("NAC",)}
+GREENLAND_UNIT_SHARES = {"NEC": "greenland_nec_unit_share", "NAC": "greenland_nac_unit_share"}
+# Inputs that any year may lack, because a default or another input then applies.
+OPTIONAL_INPUTS = (*DEFAULT_MORTALITY, *GREENLAND_UNIT_SHARES.values(), "faroes_nac_share")
+
 Labels = tuple[str | None, ...]  # None allows an observation without that label
 
 
@@ -75,7 +85,10 @@ _kg = _maker("kg", maximum=30, positive=True)
 _months = _maker("months", maximum=24, time="timeless")
 _year = _maker("year", minimum=EARLIEST_YEAR, maximum=LATEST_YEAR, bounds=BOUNDS, time="timeless")
 _number = _maker("number")
+_per_month = _maker("per month", maximum=0.2, time="either")
 _SETTING = {"time": "timeless", "reconstruction": False}
+_BY_SEASON = {"time": "either", "reconstruction": False}
+_EUROPE = (*NEAC_UNITS, *NEAC_COUNTRIES)
 _STOCKS = (*STOCK_UNITS, *MANAGEMENT_UNITS, *COMPLEXES)
 
 # fmt: off
@@ -148,21 +161,43 @@ _SEA = (
            "GLD", categories=CONTINENTS),
     _share("greenland_country_share", "A country's share of the European catch at Greenland",
            NEAC_COUNTRIES, ages=("MSW",), time="timeless", sums_to_one_over="area"),
+    _share("greenland_nec_unit_share",
+           "A unit's or country's share of a year's European catch at Greenland",
+           _EUROPE, time="either", sums_to_one_over="area"),
+    _share("greenland_nac_unit_share",
+           "A region's share of a year's North American catch at Greenland",
+           NAC_UNITS, time="either", sums_to_one_over="area"),
     _share("wild_share", "Share of wild fish in the catch", "FAR"),
-    _maker("per month", maximum=0.2)(
-        "natural_mortality", "Natural mortality after the first sea winter, as on the form",
-        "FAR", reconstruction=False),
+    _per_month("natural_mortality",
+               "Natural mortality M after the first sea winter; the Faroes form's is Europe's",
+               ("FAR", *CONTINENTS)),
+    _per_month("natural_mortality_uncertainty",
+               "Half-width of M's range; where M is normal, twice its standard deviation",
+               ("FAR", *CONTINENTS), uncertainty_of="natural_mortality"),
+    _share("faroes_nac_share", "Share of North American fish in the wild catch; zero if absent",
+           "FAR", ages=(None, *SEA_AGES), time="either"),
+    _share("faroes_share", "A unit's or country's share of the European catch at the Faroes",
+           _EUROPE, ages=SEA_AGES, time="timeless", sums_to_one_over="area"),
+    _maker("proportion", maximum=0.5)(
+        "faroes_share_se", "Standard error of a share of the European catch at the Faroes",
+        _EUROPE, ages=SEA_AGES, time="timeless"),
+    _share("faroes_genetic_share",
+           "A genetic group's share of the European fish sampled at the Faroes",
+           ("NEC_S", "NEC_N", *_EUROPE), ages=(None, *SEA_AGES), time="timeless",
+           sums_to_one_over="area"),
+    _fish("faroes_genetic_sample_size", "European fish behind the genetic groups' shares",
+          "NEC", ages=(None, *SEA_AGES), time="timeless", positive=True),
     _share("faroes_southern_share", "Share of the wild Faroes catch from southern NEAC",
            "NEC", ages=SEA_AGES, time="timeless"),
     _year("origin_share_year", "Span of years whose returns split a catch among stock units",
           "NEC"),
-    _kg("faroes_mean_weight_kg", "Mean weight of a fish, for catch options", "NEC", **_SETTING),
+    _kg("faroes_mean_weight_kg", "Mean weight of a fish, for catch options", "NEC", **_BY_SEASON),
     _share("faroes_one_sw_share", "Share of the landed catch that is 1SW, for catch options",
-           "NEC", **_SETTING),
+           "NEC", **_BY_SEASON),
     _share("faroes_discarded_share", "Share of the total catch under 60 cm, for catch options",
-           "NEC", **_SETTING),
+           "NEC", **_BY_SEASON),
     _share("faroes_farmed_share", "Share of farm escapees before correction, for catch options",
-           "NEC", **_SETTING),
+           "NEC", **_BY_SEASON),
 )
 
 _BIOLOGY = (
@@ -195,7 +230,8 @@ _BIOLOGY = (
 
 _MANAGEMENT = (
     _fish("conservation_limit", "Spawners needed, summed from river-specific limits",
-          (*STOCK_UNITS, *MANAGEMENT_UNITS), ages=(*SEA_AGES, "2SW"), **_SETTING),
+          (*STOCK_UNITS, *MANAGEMENT_UNITS, "NEC_S", "NEC_N"), ages=(*SEA_AGES, "2SW"),
+          **_SETTING),
     _fish("objective_returns", "Management objective: returns of at least this many fish",
           NAC_UNITS, ages=("2SW",), **_SETTING),
     _number("objective_multiple",

@@ -14,7 +14,7 @@ from salmondb.schemas.checks.wording import Row, listed, named_areas
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import SERIES
 from salmondb.schemas.names import year_spans
-from salmondb.schemas.variables import FILL_VARIANCES
+from salmondb.schemas.variables import FILL_VARIANCES, OPTIONAL_INPUTS
 
 _PROVIDER = {code: reporter_of(code) for code in AREAS}
 FEW_PROVIDERS = 3
@@ -28,7 +28,7 @@ def _spans(state: pl.DataFrame, catalogue: Catalogue) -> pl.DataFrame:
     excused = pl.col("missing").is_in(["not_collected", "not_applicable"])
     inputs = [v.name for v in catalogue.variables.values() if v.reconstruction]
     return (
-        state.filter(~pl.col("variable").is_in(FILL_VARIANCES))
+        state.filter(~pl.col("variable").is_in([*FILL_VARIANCES, *OPTIONAL_INPUTS]))
         .group_by(SERIES, maintain_order=True)
         .agg(
             first=_YEAR.filter(has_value).min(),
