@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from salmondb.schemas.receipts import Receipt
+
 Severity = Literal["error", "warning"]
 Status = Literal["passed", "failed", "not evaluated"]
 
@@ -111,15 +113,22 @@ class SalmonError(Exception):
 
     The message says why and what to do, and its wording may change. `code` names the cause, such
     as "no-warehouse", and is the same in every release. `findings` lists the faults, if any.
+    For a refused load, `receipts` says how each table was understood.
     """
 
     code = "refused"
 
     def __init__(
-        self, message: str, findings: Iterable[Finding] = (), *, code: str | None = None
+        self,
+        message: str,
+        findings: Iterable[Finding] = (),
+        *,
+        code: str | None = None,
+        receipts: Iterable[Receipt] = (),
     ) -> None:
         super().__init__(message)
         self.findings = tuple(with_distinct_ids(findings))
+        self.receipts = tuple(receipts)
         self.code = code or self.code
 
 

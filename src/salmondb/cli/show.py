@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import KEY
+from salmondb.schemas.receipts import Receipt
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from salmondb.api.public import Impact
 
 _MOST_ERRORS, _MOST_WARNINGS = 500, 30
+_MOST_RECEIPTS, _MOST_QUOTES, _QUOTE_LENGTH = 12, 5, 160
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -71,6 +73,33 @@ def findings(found: Sequence[Finding], err: bool = False, most: int = _MOST_WARN
                 f"... and {count(rest.total(), f'more {severity}')} ({kinds}); --json gives all.",
                 err,
             )
+
+
+def receipts(found: Sequence[Receipt], err: bool = False) -> None:
+    """A line or two for each table. One with text that was not understood is always shown."""
+    tables = [receipt for receipt in found if receipt.form or receipt.quotes]
+    shown = [one for n, one in enumerate(tables) if n < _MOST_RECEIPTS or one.quotes]
+    for receipt in shown:
+        place = (receipt.file, receipt.sheet and f"sheet {receipt.sheet}", receipt.range)
+        say(", ".join(text_of(part) for part in place if part), err)
+        say(f"  {receipt.summary()}", err)
+        for quote in receipt.quotes[:_MOST_QUOTES]:
+            text = text_of(quote.text)
+            text = text if len(text) <= _QUOTE_LENGTH else f"{text[:_QUOTE_LENGTH]}..."
+            say(f"  Not understood, {quote.cell}: '{text}'", err)
+        if receipt.not_understood > _MOST_QUOTES:
+            say(f"  ... and {receipt.not_understood - _MOST_QUOTES:,} more (see --json).", err)
+    if rest := len(tables) - len(shown):
+        say(f"... and {count(rest, 'more table')}, understood in full; --json gives all.", err)
+
+
+def remarks(notes: "pl.DataFrame") -> None:
+    """Providers' new notes and cell comments, each in full."""
+    if not notes.is_empty():
+        say(f"\nNew notes ({notes.height:,}):")
+    for note in notes.iter_rows(named=True):
+        place = (note["area"], note["year"], note["file"], note["sheet"], note["cell"])
+        say(f"  {', '.join(text_of(part) for part in place if part)}: {text_of(note['note'])}")
 
 
 def tally(found: Iterable[Finding]) -> str:
