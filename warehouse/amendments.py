@@ -91,18 +91,33 @@ def reversal(con: Connection, revision: int) -> Change:
         order by c.new_id""",
         revision,
     )
-    acceptances = frame(
-        con,
-        """select * exclude (revision) replace (not withdrawn as withdrawn)
-        from store.acceptances where revision = ?""",
-        revision,
-    )
+    acceptances = _reversed_acceptances(con, revision)
     if restored.is_empty() and acceptances.is_empty():
         raise SalmonError(
             f"Revision {revision} changed no value, so there is nothing to revert.",
             code="nothing-to-revert",
         )
     return Change("revert", restored, acceptances=acceptances, reverts=revision)
+
+
+def _reversed_acceptances(con: Connection, revision: int) -> pl.DataFrame:
+    """Undo the revision's own acceptances, and renew those that lapsed because of it."""
+    labels = ", ".join((*KEY, "value"))
+    same = " and ".join(f"lapsed.{name} is not distinct from a.{name}" for name in (*KEY, "value"))
+    return frame(
+        con,
+        f"""with lapsed as (
+            select {labels} from store.acceptances_at($1 - 1)
+            except select {labels} from store.acceptances_at($1)
+            except select {labels} from store.acceptances where revision >= $1
+        )
+        select {labels}, reason, not withdrawn as withdrawn
+        from store.acceptances where revision = $1
+        union all
+        select {labels}, reason, false
+        from store.acceptances_at($1 - 1) as a semi join lapsed on {same}""",
+        revision,
+    )
 
 
 def _conflicts(con: Connection, revision: int) -> list[Finding]:

@@ -14,20 +14,23 @@ from salmondb.schemas.manifest import MANIFEST
 from salmondb.schemas.text import csv_bytes
 from salmondb.warehouse import hashes, schema
 from salmondb.warehouse.queries import Connection, Point, frame, insert, view_at
+from salmondb.warehouse.tables import ORIGINALS, history_tables
 
 KIND = "salmondb archive"
 
 # Which rows of each table to keep. Later runs of the revision are left out, with their releases.
 _UP_TO_RUN = "revision <= {revision} and coalesce(run, 0) <= {run}"
 _RELEASES = f"(select name from store.releases where {_UP_TO_RUN})"
-_HISTORY = {
-    **dict.fromkeys(("revisions", *schema.REVISION_TABLES), "revision <= {revision}"),
-    "originals": "sha256 in (select sha256 from store.submissions where revision <= {revision})",
+_BY_OWNER = {
+    "revision": "revision <= {revision}",
+    "run": "run <= {run}",
+    "release": f"release in {_RELEASES}",
+}
+_BY_TABLE = {
+    ORIGINALS: "sha256 in (select sha256 from store.submissions where revision <= {revision})",
     "runs": _UP_TO_RUN,
-    "estimates": "run <= {run}",
     "releases": _UP_TO_RUN,
     "findings": f"revision <= {{revision}} and (release is null or release in {_RELEASES})",
-    "release_arrays": f"release in {_RELEASES}",
 }
 _CSV_VIEWS = ("observations", "estimates", "areas", "variables", "revisions")
 
@@ -35,7 +38,8 @@ _CSV_VIEWS = ("observations", "estimates", "areas", "variables", "revisions")
 def archive(con: Connection, point: Point) -> dict[str, bytes]:
     """Parquet files that restore the history, and CSV files of the release for people."""
     files = {}
-    for table, condition in _HISTORY.items():
+    conditions = {table.name: _BY_OWNER[table.owner] for table in history_tables(con)} | _BY_TABLE
+    for table, condition in conditions.items():
         buffer = io.BytesIO()
         where = condition.format(revision=point.revision, run=point.run or 0)
         frame(con, f"select * from store.{table} where {where} order by all").write_parquet(buffer)

@@ -2,6 +2,8 @@
 
 A write takes a lock, changes a copy, and swaps the copy in. So a crash or a full disk leaves the
 old file whole, and an analyst's open connection neither blocks a write nor sees half of one.
+
+Reading never writes. A file of an older format is read through an upgraded private copy.
 """
 
 import os
@@ -10,12 +12,14 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import duckdb
 
 from salmondb.schemas.findings import SalmonError
-from salmondb.warehouse import schema
+from salmondb.warehouse import copies, failures, schema
+from salmondb.warehouse.copies import wal_of
 from salmondb.warehouse.queries import Connection, Point, Ref, literal, resolve, rows
 
 LOCK_WAIT = 60  # seconds
@@ -23,16 +27,29 @@ _SWAP_TRIES = 20
 _CONFIG = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 
 
+_always_copy = False
+
+
+def read_from_copies(on: bool = True) -> None:
+    """Make this process read private copies, each renewed when its file changes.
+
+    Windows refuses a write while any reader has the file open, so a server should switch this on.
+    """
+    global _always_copy
+    _always_copy = on
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    """A read-only connection. A file of an older format is upgraded first."""
-    with _opened(path) as (con, version):
-        if version == schema.FORMAT:
-            yield con
-            return
-    with writing(path):
-        pass
-    with _opened(path) as (con, _):
+    """A read-only connection to the file, or to a private copy of it in the present format."""
+    with _source(path) as source, _plain_errors(path), _attached(source, "read_only") as con:
+        yield con
+
+
+@contextmanager
+def reading_apart(path: Path) -> Iterator[Connection]:
+    """As `reading`, on a copy that nobody else reads and that is then thrown away."""
+    with _plain_errors(path), _scratch(path) as copy, _attached(copy, "read_only") as con:
         yield con
 
 
@@ -71,18 +88,61 @@ def writing(path: Path, *, create: bool = False, format: int | None = None) -> I
 @contextmanager
 def rehearsing(path: Path) -> Iterator[Connection]:
     """As `writing`, on a copy that is then thrown away. With no file, on an empty warehouse."""
-    with _plain_errors(path), tempfile.TemporaryDirectory(prefix="salmondb-") as folder:
-        draft = Path(folder) / "rehearsal.duckdb"
-        if path.exists():
-            _copy(path.resolve(), draft)
-            draft.chmod(0o600)
-        with _editing(draft, None) as (con, _):
-            yield con
+    with (
+        _plain_errors(path),
+        _scratch(path if path.exists() else None) as draft,
+        _editing(draft, None) as (con, _),
+    ):
+        yield con
 
 
 def is_duckdb(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(12)[8:] == b"DUCK"
+
+
+@contextmanager
+def _source(path: Path) -> Iterator[Path]:
+    """The file to read: the warehouse itself, or the copy that this process keeps of it."""
+    _require_file(path)
+    if not _always_copy and _format(path) == schema.FORMAT:
+        yield path.resolve()
+        return
+    with _plain_errors(path):
+        copy = copies.copy_of(path, partial(_copy_upgraded, path))
+    yield copy.path
+
+
+@contextmanager
+def _scratch(path: Path | None) -> Iterator[Path]:
+    """A temporary copy in the present format, or with no path just a place for one."""
+    with tempfile.TemporaryDirectory(prefix="salmondb-") as folder:
+        scratch = Path(folder) / "scratch.duckdb"
+        if path is not None:
+            with _source(path) as source:
+                _copy_private(source, scratch)
+        yield scratch
+
+
+def _format(path: Path) -> int:
+    with _opened(path) as (_, version):
+        return version
+
+
+def _copy_upgraded(path: Path, copy: Path) -> None:
+    version = _format(path)
+    _copy_private(path.resolve(), copy)
+    if version < schema.FORMAT:
+        with _editing(copy, None):
+            pass
+
+
+def _copy_private(path: Path, copy: Path) -> None:
+    """Without the file's permissions, which may forbid writing."""
+    shutil.copyfile(path, copy)
+    # What another program committed before it crashed is still in its log.
+    if wal_of(path).exists():
+        shutil.copyfile(wal_of(path), wal_of(copy))
 
 
 @contextmanager
@@ -141,26 +201,20 @@ def _require_file(path: Path) -> None:
 
 def _copy(path: Path, draft: Path) -> int:
     with _opened(path) as (_, version):
-        shutil.copy(path, draft)
-        # What another program committed before it crashed is still in its log.
-        if _wal_of(path).exists():
-            shutil.copy(_wal_of(path), _wal_of(draft))
+        _copy_private(path, draft)
+        shutil.copymode(path, draft)
     return version
 
 
-def _wal_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.wal")
-
-
 def _discard(draft: Path) -> None:
-    _wal_of(draft).unlink(missing_ok=True)
+    wal_of(draft).unlink(missing_ok=True)
     draft.unlink(missing_ok=True)
 
 
 def _back_up(path: Path, version: int) -> None:
-    partial = path.with_name(f"{path.name}.backup-draft")
-    shutil.copy(path, partial)
-    _swap(partial, path.with_name(f"{path.name}.format-{version}.bak"))
+    unfinished = path.with_name(f"{path.name}.backup-draft")
+    shutil.copy(path, unfinished)
+    _swap(unfinished, path.with_name(f"{path.name}.format-{version}.bak"))
 
 
 def _swap(draft: Path, path: Path) -> None:
@@ -178,7 +232,7 @@ def _swap(draft: Path, path: Path) -> None:
                     code="warehouse-busy",
                 ) from None
             time.sleep(0.25)
-    _wal_of(path).unlink(missing_ok=True)
+    wal_of(path).unlink(missing_ok=True)
     with suppress(OSError):  # not every system can sync a folder
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -214,18 +268,24 @@ def _plain_errors(path: Path) -> Iterator[None]:
             code="file-error",
         ) from error
     except duckdb.Error as error:
-        detail = str(error).splitlines()[0]
-        words = detail.lower()
-        if any(sign in words for sign in ("lock on file", "another process", "handle conflict")):
-            code = "warehouse-busy"
-            cause = "is open for writing in another program. Close it, or open it read-only"
-        elif any(sign in words for sign in ("no space", "too large", "could not write", "quota")):
-            code = "disk-full"
-            cause = "could not be written: the disk may be full"
-        elif "newer version" in words or "version number" in words:
-            code = "warehouse-damaged"
-            cause = "is damaged, or was written by a newer DuckDB"
-        else:
-            code = "warehouse-damaged"
-            cause = "may be damaged. Verify it (salmondb verify), or restore a backup or an archive"
-        raise SalmonError(f"{path} {cause}. Nothing was changed. ({detail})", code=code) from error
+        names_unknown = isinstance(error, duckdb.CatalogException | duckdb.BinderException)
+        lost = _lost_part(path) if names_unknown else None
+        raise failures.refusal(path, error, lost) from error
+
+
+def _lost_part(path: Path) -> str | None:
+    """A table, column, view or macro that the file's migrations made, and that is gone."""
+    parts = """select schema_name || '.' || table_name || '.' || column_name from duckdb_columns()
+        where database_name = current_database() and schema_name = 'store'
+        union select schema_name || '.' || view_name from duckdb_views() where not internal
+        union select schema_name || '.' || function_name from duckdb_functions()
+        where not internal"""
+    with (
+        suppress(duckdb.Error),
+        _attached(path.resolve(), "read_only") as con,
+        duckdb.connect(config=dict(_CONFIG)) as fresh,
+    ):
+        schema.upgrade(fresh, schema.format_of(con))
+        lost = set(rows(fresh, parts)) - set(rows(con, parts))
+        return min(lost)[0] if lost else None
+    return None

@@ -5,6 +5,7 @@ import hashlib
 import polars as pl
 
 from salmondb.warehouse.queries import Connection, frame
+from salmondb.warehouse.tables import OWNERS, history_tables
 
 _KEY = "variable, area, age, year, bound, category"
 _FINDINGS = f"""select check_id, severity, message, file, sheet, cell, heading, {_KEY}, value,
@@ -74,7 +75,14 @@ def _parts(column: pl.Series) -> list[bytes]:
 
 
 def hash_of(con: Connection, table: str, key: int | str) -> str:
-    return digest(*(frame(con, query, key) for query in HASHED_TABLES[table][1]))
+    content = [frame(con, query, key) for query in HASHED_TABLES[table][1]]
+    for added in sorted(history_tables(con), key=lambda added: added.name):
+        if added.sealed and OWNERS[added.owner][0] == table:
+            query = f"select {added.sealed} from store.{added.name} where {added.owner} = $1"
+            found = frame(con, f"{query} order by all", key)
+            if not found.is_empty():
+                content += [pl.DataFrame({"table": [added.name]}), found]
+    return digest(*content)
 
 
 def store_hash(con: Connection, table: str, key: int | str) -> None:

@@ -8,17 +8,10 @@ from salmondb.schemas.findings import Check, Finding
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, rows
 from salmondb.warehouse.releases import array_hashes
-from salmondb.warehouse.schema import REVISION_TABLES
+from salmondb.warehouse.tables import OWNERS, history_tables
 
 ALTERED = Check("altered", "error", "Stored content no longer matches its hash")
 _REMEDY = "Restore the warehouse from a backup or an archive."
-
-# table: (its column, the table and column that it refers to)
-_REFERENCES = {
-    **dict.fromkeys(REVISION_TABLES, ("revision", "revisions", "revision")),
-    "estimates": ("run", "runs", "run"),
-    "release_arrays": ("release", "releases", "name"),
-}
 
 
 def alterations(con: Connection) -> list[Finding]:
@@ -46,7 +39,7 @@ def _originals(con: Connection) -> Iterator[tuple[str, str | None]]:
 def _changed_hashes(con: Connection) -> Iterator[tuple[str, None]]:
     wording = {
         "revisions": "Revision {} has been altered, or the one before it removed.",
-        "runs": "The estimates of run {} have been altered.",
+        "runs": "The estimates of run {}, or what is stored with them, have been altered.",
         "releases": "The record of release {} has been altered.",
     }
     for table, (column, _) in hashes.HASHED_TABLES.items():
@@ -56,13 +49,14 @@ def _changed_hashes(con: Connection) -> Iterator[tuple[str, None]]:
 
 
 def _orphans(con: Connection) -> Iterator[tuple[str, None]]:
-    for table, (column, owner, key) in _REFERENCES.items():
+    for table in history_tables(con):
+        column, (owner, key) = table.owner, OWNERS[table.owner]
         for (absent,) in rows(
             con,
-            f"""select distinct {column} from store.{table}
+            f"""select distinct {column} from store.{table.name}
             where {column} not in (select {key} from store.{owner}) order by 1""",
         ):
-            yield f"store.{table} has rows of {column} {absent}, which is not on record.", None
+            yield f"store.{table.name} has rows of {column} {absent}, which is not on record.", None
 
 
 def _arrays(con: Connection) -> Iterator[tuple[str, None]]:

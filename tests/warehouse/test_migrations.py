@@ -1,10 +1,12 @@
-"""An older file is upgraded in one transaction, after a backup."""
+"""An older file is read through a copy. A write upgrades it in one step, after a backup."""
+
+import tempfile
 
 import pytest
 
 from salmondb import SalmonError
-from salmondb.warehouse import schema
-from support.stewardship import catches, standing
+from salmondb.warehouse import copies, schema
+from support.stewardship import catches, contents, standing
 
 
 @pytest.fixture
@@ -28,12 +30,51 @@ def test_migrations_are_numbered_without_gaps():
     assert [int(file.name[:4]) for file in schema.MIGRATIONS] == list(range(1, schema.FORMAT + 1))
 
 
-def test_an_older_file_is_backed_up_and_upgraded(empty, next_version):
-    old, backup = next_version("create view rivers as select 'Teno' as name")
-    assert empty.sql("from rivers").item() == "Teno"
+RIVERS = "create view rivers as select 'Teno' as name"
+
+
+def test_reading_an_older_file_leaves_no_trace_and_upgrades_one_copy(
+    empty, next_version, monkeypatch, tmp_path_factory
+):
+    table = catches(empty, {2001: 110})
+    next_version(RIVERS)
+    folder, scratch = empty.path.parent, tmp_path_factory.mktemp("scratch")
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    upgrades, upgrade = [], schema.upgrade
+    monkeypatch.setattr(
+        schema,
+        "upgrade",
+        lambda con, to: upgrades.append(schema.format_of(con)) or upgrade(con, to),
+    )
+    empty.path.with_name(f"{empty.path.name}.lock").unlink(missing_ok=True)
+    before = contents(folder), folder.stat().st_mtime_ns
+    empty.path.chmod(0o444)
+    folder.chmod(0o555)
+    try:
+        assert empty.sql("from rivers").item() == "Teno"
+        assert standing(empty) == {2000: 100}
+        assert empty.verify().ok
+        assert empty.load(table, dry_run=True).changes.height == 1
+    finally:
+        folder.chmod(0o755)
+    assert (contents(folder), folder.stat().st_mtime_ns) == before
+    assert upgrades.count(schema.FORMAT - 1) == 1
+    assert len(list(scratch.iterdir())) == 1
+    copies.forget()
+    assert list(scratch.iterdir()) == []
+
+
+def test_only_a_write_that_succeeds_upgrades_the_file(empty, next_version):
+    old, backup = next_version(RIVERS)
     assert standing(empty) == {2000: 100}
-    assert empty.verify().ok
+    with pytest.raises(SalmonError, match="Refused"):
+        empty.load(catches(empty, {2001: -1}))
+    assert (empty.path.read_bytes(), backup.exists()) == (old, False)
+
+    empty.load(catches(empty, {2001: 110}))
     assert backup.read_bytes() == old
+    assert standing(empty) == {2000: 100, 2001: 110}
+    assert empty.sql("select max(number) from store.migrations").item() == schema.FORMAT
 
 
 def test_a_failed_upgrade_leaves_the_old_file(empty, next_version):

@@ -49,7 +49,7 @@ def die_at(function, occurrence, *arguments):
 @pytest.mark.parametrize(
     ("function", "occurrence", "state"),
     [
-        ("shutil.copy", -1, OLD),
+        ("shutil.copyfile", -1, OLD),
         ("salmondb.warehouse.hashes.store_hash", 1, OLD),
         ("os.replace", 1, OLD),
         ("os.replace", -1, NEW),
