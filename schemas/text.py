@@ -1,9 +1,13 @@
 """Writing tables in which text stays text."""
 
+import codecs
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def inert(value: Any) -> Any:
@@ -18,3 +22,11 @@ def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     writer.writerow(map(inert, headings))
     writer.writerows(map(inert, row) for row in rows)
     return text.getvalue().encode("utf-8")
+
+
+def csv_for_people(table: "pl.DataFrame") -> bytes:
+    """A table as CSV with a byte order mark, without which Excel garbles accents."""
+    import polars as pl
+
+    inert_text = pl.col(pl.String).str.replace(r"^(\s*[=+@-])", "'${1}")
+    return codecs.BOM_UTF8 + table.with_columns(inert_text).write_csv().encode("utf-8")
