@@ -50,4 +50,5 @@ def caveats_of(*fits: Fit) -> Caveats:
             caveats.add("unconverged", f"{fit.label} ({fit.faults})")
         for basis in STAND_INS:
             caveats.add(basis, *fit.manifest[basis])
+        caveats.add("notes", *fit.manifest.get("notes", ()))
     return caveats
