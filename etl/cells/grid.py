@@ -1,10 +1,11 @@
 """A sheet of cells, whatever kind of file it came from."""
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from salmondb.etl import limits
+from salmondb.etl.checks import LIMIT_EXCEEDED
 from salmondb.schemas.findings import Check
 
 
@@ -66,30 +67,40 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     merged: list[Span] = field(default_factory=list)
+    merged_numbers: dict[Place, Cell] = field(default_factory=dict)  # each is a Fault in `rows`
     struck: set[Place] = field(default_factory=set)  # text only: a struck number is a Fault
     comments: dict[Place, str] = field(default_factory=dict)
     asides: list[Aside] = field(default_factory=list)
+    copied_from: str | None = None  # in an annotated copy, the name of the original file
     size: int = 0  # cells in this sheet and those before it
+    earlier_rows: int = 0  # in the sheets before it
 
     @classmethod
     def after(cls, earlier: list["Sheet"], name: str, hidden: bool) -> "Sheet":
         """The next sheet of a workbook, whose limits hold for all its sheets together."""
         limits.enforce(len(earlier) + 1, limits.SHEETS, "sheets")
-        size = earlier[-1].size + len(earlier[-1].rows) if earlier else 0
-        return cls(name, hidden=hidden, size=size)
+        last = earlier[-1] if earlier else cls(None)
+        rows = last.earlier_rows + len(last.rows)
+        return cls(name, hidden=hidden, size=last.size, earlier_rows=rows)
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         if row < 0 or column < 0:
             raise ValueError("a cell has no address")
+        if isinstance(cell, str) and not cell.strip(_BLANKS):
+            return
         if row >= len(self.rows):
-            limits.enforce(row + 1, limits.ROWS, "rows")
+            if self.earlier_rows + row >= limits.ROWS:
+                raise stray_cell(self.name, (row, column), cell, f"{limits.ROWS:,} rows")
             self.rows += [[] for _ in range(row + 1 - len(self.rows))]
         cells = self.rows[row]
         if (more := column + 1 - len(cells)) > 0:
+            if column >= limits.COLUMNS:
+                raise stray_cell(self.name, (row, column), cell, f"{limits.COLUMNS:,} columns")
             self.size += more
-            if column >= limits.COLUMNS or self.size > limits.CELLS:
-                limits.enforce_sheet_size(row + 1, column + 1, self.size)
+            limits.enforce(self.size, limits.CELLS, "cells")
             cells += [""] * more
+        elif cells[column] != "":
+            raise ValueError("two cells have one address")
         if isinstance(cell, Struck):
             self.struck.add((row, column))
             cell = str(cell)
@@ -101,6 +112,18 @@ class Sheet:
 
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
+_BLANKS = " \t\r\n\xa0\u202f" + "".join(map(chr, _INVISIBLE))
+
+
+def stray_cell(sheet: str | None, place: Place, cell: Cell, limit: str) -> limits.Refusal:
+    """The refusal of a file for one cell that lies too far out."""
+    name = address(*place)
+    where = f"Cell {name} of sheet '{sheet}'" if sheet else f"Cell {name}"
+    message = (
+        f"{where} holds '{shown(cell)}', and is past the limit of {limit}. Clear it, with any "
+        "others that are not data."
+    )
+    return limits.Refusal(message, LIMIT_EXCEEDED, sheet=sheet, cell=name)
 
 
 def text_of(cell: Cell) -> str:
@@ -126,7 +149,7 @@ def shown(cell: Cell) -> str:
     return text if len(text) <= 100 else f"{text[:97]}..."
 
 
-@cache
+@lru_cache(maxsize=2048)
 def letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
