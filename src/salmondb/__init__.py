@@ -18,7 +18,7 @@ __all__ = [  # noqa: F405, RUF022
     "Finding", "Outcome", "SalmonError", "UsageError",
     "Accepted", "Advice", "Amended", "Audit", "Checked", "Comparison", "Declared", "Demo",
     "Difference", "Explanation", "Exported", "Fitted", "Impact", "Indicators", "Loaded",
-    "Readiness", "Reconstructed", "Released", "Retrospective", "Verified",
+    "Quote", "Readiness", "Receipt", "Reconstructed", "Released", "Retrospective", "Verified",
 ]  # fmt: skip
 
 moved.install()

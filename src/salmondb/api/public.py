@@ -3,6 +3,8 @@
 from salmondb.api import Warehouse as Warehouse
 from salmondb.schemas.checks.readiness import Readiness as Readiness
 from salmondb.schemas.checks.schema import observation_schema as observation_schema
+from salmondb.schemas.receipts import Quote as Quote
+from salmondb.schemas.receipts import Receipt as Receipt
 from salmondb.workflows.amendments import Accepted as Accepted
 from salmondb.workflows.amendments import Amended as Amended
 from salmondb.workflows.amendments import Declared as Declared

@@ -132,8 +132,9 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         except SalmonError as error:
             if arguments.get("json") or arguments.get("format") == "json":
                 refusal = {"code": error.code, "error": str(error), "findings": error.findings}
-                typer.echo(to_json({"ok": False} | refusal))
+                typer.echo(to_json({"ok": False} | refusal | {"receipts": error.receipts}))
             else:
+                show.receipts(error.receipts, err=True)
                 show.findings(error.findings, err=True)
             show.say(str(error), err=True)
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None

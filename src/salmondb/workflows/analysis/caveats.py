@@ -1,5 +1,6 @@
 """What a reader must know before relying on a fit, or on advice from it."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field
 
 from salmondb.schemas.keys import STAND_INS
@@ -10,6 +11,10 @@ _WARNINGS = {  # each kind's title and text, the most serious first
     "assumed": ("Rests on assumed values", "Replace these before giving real advice: {}."),
     "imputed": ("Rests on imputed values", "These were partly filled in: {}."),
     "derived": ("Uses derived limits", "No such limits are loaded for {}."),
+    "unidentified": (
+        "Uses limits that the data do not identify",
+        "The hockey stick has no clear break for {}. Load river-specific limits in their place.",
+    ),
 }
 
 
@@ -19,6 +24,7 @@ class Caveats:
     assumed: list[str] = field(default_factory=list)  # variables
     imputed: list[str] = field(default_factory=list)  # variables
     derived: list[str] = field(default_factory=list)  # areas whose limits were not loaded
+    unidentified: list[str] = field(default_factory=list)  # areas whose derived limits are doubtful
     notes: list[str] = field(default_factory=list)  # sentences
 
     def add(self, kind: str, *names: str) -> None:
@@ -38,9 +44,21 @@ class Caveats:
             if getattr(self, kind)
         }
 
-    def sentences(self) -> list[str]:
+    def sentences(self) -> "Sentences":
         warnings = [f"{title}. {text}" for title, text in self.warnings().values()]
-        return warnings + [f"Note. {note}" for note in self.notes]
+        sentences = Sentences([*warnings, *(f"Note. {note}" for note in self.notes)])
+        sentences.source = deepcopy(self)
+        return sentences
+
+    def include(self, other: "Caveats") -> None:
+        for kind, names in vars(other).items():
+            self.add(kind, *names)
+
+
+class Sentences(list[str]):
+    """Caveats as a result gives them. Our own pages read `source`, and so need parse no text."""
+
+    source: Caveats
 
 
 def caveats_of(*fits: Fit) -> Caveats:
