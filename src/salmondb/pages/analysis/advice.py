@@ -59,12 +59,12 @@ def _curves(rows: pl.DataFrame, tonnes: str) -> Figure:
 
 
 def _grids(rows: pl.DataFrame) -> Figure:
-    panels = []
+    panels, columns = [], columns_of("both")
     for (title,), year in rows.filter(area=ALL).group_by("period", maintain_order=True):
         grid = year.pivot("greenland_t", index="faroes_t", values="probability")
-        x, y = ([f"{t:g}" for t in year[c].unique(maintain_order=True)] for c in PLACES)
+        x, y = ([f"{t:g}" for t in year[c].unique(maintain_order=True)] for c in columns)
         panels.append(Panel([HeatMap(x, y, grid.drop("faroes_t"), limits=(0, 1))], title))
-    x_label, y_label = (f"Catch at {place} (t)" for place in PLACES.values())
+    x_label, y_label = (f"Catch at {PLACES[column]} (t)" for column in columns)
     return Figure("The chance of meeting all at once", panels, x_label=x_label, y_label=y_label)
 
 
