@@ -17,6 +17,13 @@ _WRONG_STATEMENT = (
 _IF_DAMAGED = "Verify it (salmondb verify), or restore a backup or an archive"
 
 
+def is_damage(error: BaseException) -> bool:
+    """Whether stored bytes could not be read, whatever the statement was."""
+    return isinstance(error, duckdb.SerializationException) or str(error).startswith(
+        ("IO Error: Corrupt", "IO Error: Could not read", "Data Corruption Error")
+    )
+
+
 def refusal(path: Path, error: duckdb.Error, lost: str | None = None) -> SalmonError:
     """`lost` names a table, view or macro that the file ought to have, and lacks."""
     detail = str(error).splitlines()[0]
@@ -30,7 +37,7 @@ def refusal(path: Path, error: duckdb.Error, lost: str | None = None) -> SalmonE
     elif any(sign in words for sign in ("lock on file", "another process", "handle conflict")):
         code = "warehouse-busy"
         cause = f"{path} is open for writing in another program. Close it, or open it read-only"
-    elif isinstance(error, _WRONG_STATEMENT) and "corrupt" not in words:
+    elif isinstance(error, _WRONG_STATEMENT) and not is_damage(error):
         code = "internal-error"
         cause = "This is a fault in salmondb, not in your warehouse or your files. Please report it"
     elif any(sign in words for sign in ("no space", "too large", "could not write", "quota")):

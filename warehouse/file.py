@@ -50,6 +50,8 @@ def reading(path: Path) -> Iterator[Connection]:
 def reading_apart(path: Path) -> Iterator[Connection]:
     """As `reading`, on a copy that nobody else reads and that is then thrown away."""
     with _plain_errors(path), _scratch(path) as copy, _attached(copy, "read_only") as con:
+        # DuckDB lets any query use this folder. By default it is in the working folder.
+        con.execute(f"set temp_directory = {literal(str(copy.with_name('spill')))}")
         yield con
 
 

@@ -55,8 +55,8 @@ HISTORY = (
 )
 # The originals belong to no one revision: submissions refer to them by their hash.
 ORIGINALS = "originals"
-# Copies of the declarations, and other tables that a restored warehouse makes for itself.
-REBUILT = ("migrations", "catalogue", "areas", "variables", "arrays")
+# Copies of the declarations, and caches. A restored warehouse makes these for itself.
+REBUILT = ("migrations", "catalogue", "areas", "variables", "arrays", "lookups", "lookups_of")
 
 
 def history_tables(con: Connection) -> list[Table]:

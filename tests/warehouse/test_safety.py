@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -11,6 +12,7 @@ from filelock import FileLock
 
 from salmondb import SalmonError, Warehouse
 from salmondb.warehouse import file
+from salmondb.warehouse.queries import scalar
 from support.stewardship import COMMAND, catches, cli, contents, standing
 
 OLD, NEW = {2000: 100}, {2000: 105, 2001: 110}
@@ -191,19 +193,34 @@ def test_a_file_that_is_not_ours_to_write_is_explained_and_untouched(loaded, spo
     assert loaded.path.read_bytes() == before
 
 
-@pytest.mark.parametrize(
-    "statement",
-    [
-        "delete from store.observations",
-        "drop view observations",
-        "copy observations to '{out}'",
-        "attach '{out}' as other",
-        "set enable_external_access = true",
-    ],
-)
-def test_sql_only_reads(loaded, tmp_path, statement):
-    before, out = loaded.path.read_bytes(), tmp_path / "out.csv"
-    with pytest.raises(SalmonError, match="query failed"):
-        loaded.sql(statement.format(out=out))
+def test_a_wrong_statement_of_ours_is_not_blamed_on_the_file(loaded):
+    before = loaded.path.read_bytes()
+    for statement in ("selec 1", "select nothing from store.notes", "select 'x'::integer"):
+        with pytest.raises(SalmonError) as refusal, file.writing(loaded.path) as con:
+            con.execute(statement).fetchall()
+        assert refusal.value.code == "internal-error"
+        assert "damaged" not in str(refusal.value)
     assert loaded.path.read_bytes() == before
-    assert not out.exists()
+
+
+def test_a_table_that_another_program_dropped_is_damage(loaded):
+    with duckdb.connect(loaded.path) as con:
+        con.execute("drop table store.notes")
+    with pytest.raises(SalmonError, match=r"lost store\.notes") as refusal:
+        loaded.log()
+    assert refusal.value.code == "warehouse-damaged"
+
+
+def test_a_server_reads_copies_that_follow_the_file(loaded):
+    opened = "select path from duckdb_databases() where database_name = 'warehouse'"
+    file.read_from_copies()
+    try:
+        with file.reading(loaded.path) as early, file.reading(loaded.path) as second:
+            copy = Path(scalar(early, opened))
+            assert copy == Path(scalar(second, opened)) != loaded.path
+            loaded.load(catches(loaded, NEW))
+            assert standing(loaded) == NEW
+            assert scalar(early, "select count(*) from observations") == len(OLD)
+        assert not copy.exists()
+    finally:
+        file.read_from_copies(False)

@@ -143,7 +143,12 @@ def original(
 
 
 def release(
-    self: HasPath, name: str, *, message: str | None = None, author: str | None = None
+    self: HasPath,
+    name: str,
+    *,
+    message: str | None = None,
+    author: str | None = None,
+    reconstruct: bool = False,
 ) -> Released:
     """Audit the warehouse, then give its present revision and estimates a permanent name.
 
@@ -151,14 +156,18 @@ def release(
         name: Up to 64 letters, digits, dots and hyphens, such as "wgnas-2015".
         message: What the release is, for the log.
         author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
+        reconstruct: First bring the estimates up to date, with the stored run's seed and draws.
+            If the release is then refused, the new estimates are not kept.
 
     Returns:
-        The revision released, and the audit's warnings.
+        The revision and run released, and the audit's warnings. If the estimates are stale or
+        absent, the first warning is "estimates-not-current".
 
     Raises:
-        SalmonError: The name is taken, the warehouse is empty, or the audit found errors.
+        SalmonError: The name is taken, the warehouse is empty, the audit found errors, or there
+            is nothing to reconstruct from.
     """
-    return releases.release(self.path, name, author, message)
+    return releases.release(self.path, name, author, message, reconstruct)
 
 
 def verify(self: HasPath) -> Verified:

@@ -149,22 +149,31 @@ def original(
 @command
 def release(
     name: Annotated[str, argument("A permanent name, such as wgnas-2015.")],
+    reconstruct: Annotated[
+        bool, option("First bring the estimates up to date.", None, "--reconstruct")
+    ] = False,
     message: Message = None,
     author: Author = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
     """Audit the warehouse, then name its present revision and estimates for good."""
-    finish(warehouse(db).release(name, message=message, author=author), json, _show_release)
+    result = warehouse(db).release(name, message=message, author=author, reconstruct=reconstruct)
+    finish(result, json, _show_release)
 
 
 def _show_release(result: Any) -> None:
     unready = [finding for finding in result.findings if finding.check == "model-not-ready"]
-    show.findings([finding for finding in result.findings if finding not in unready], most=5)
+    stale = [finding for finding in result.findings if finding.check == "estimates-not-current"]
+    show.findings([one for one in result.findings if one not in unready + stale], most=5)
     show.findings(unready)
+    if result.reconstructed:
+        show.say(f"Reconstructed the estimates, as run {result.run}.")
     warnings = show.count(len(result.findings), "warning")
     show.say(f"Released revision {result.revision} as {result.name}, with {warnings} recorded.")
-    if unready:
+    if stale:
+        show.say(f"\nWARNING: {stale[0].message}")
+    elif unready:
         show.say("Not every model is ready, as said above. Mending that takes a new release.")
 
 

@@ -10,6 +10,7 @@ from salmondb.warehouse import file
 from salmondb.warehouse.merge import as_state
 from salmondb.warehouse.queries import Connection, Point, Ref, frame, view_at
 from salmondb.warehouse.revisions import current_observations
+from salmondb.warehouse.run_findings import run_findings
 from salmondb.warehouse.schema import catalogue_at
 from salmondb.workflows import readiness, stakes
 from salmondb.workflows.acceptances import split_accepted
@@ -44,8 +45,7 @@ def audit_at(con: Connection, point: Point) -> Audit:
     state = as_state(current_observations(con, point.ref), incoming=True)
     models, of_arrays = readiness.assess(con, point)
     findings, outcomes = audit(state, catalogue_at(con, point.ref), models, partial(frame, con))
-    still_open, accepted = split_accepted(
-        con, stakes.rank([*findings, *of_arrays, *overtaken(state)], state)
-    )
+    found = [*findings, *of_arrays, *overtaken(state), *run_findings(con, point.run)]
+    still_open, accepted = split_accepted(con, stakes.rank(found, state))
     outcomes = recounted(outcomes, still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)

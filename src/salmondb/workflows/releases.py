@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from salmondb.schemas.findings import Finding, SalmonError, with_distinct_ids
-from salmondb.warehouse import archive, file, releases
-from salmondb.warehouse.queries import Ref, head, resolve, scalar
+from salmondb.defaults import DRAWS, SEED
+from salmondb.schemas.findings import Check, Finding, SalmonError, with_distinct_ids
+from salmondb.warehouse import archive, file, releases, runs
+from salmondb.warehouse.queries import Connection, Point, Ref, head, resolve, scalar
 from salmondb.warehouse.verify import alterations
 from salmondb.workflows.audit import audit_at
 from salmondb.workflows.folders import write_folder
+from salmondb.workflows.reconstruction import is_current, store_new_run
+
+ESTIMATES_NOT_CURRENT = Check(
+    "estimates-not-current", "warning", "A release was made with stale estimates, or with none"
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class Released:
     name: str
     revision: int
     findings: list[Finding]  # the audit's warnings, which are stored with it
+    run: int | None = None  # whose estimates it holds
+    reconstructed: bool = False  # that run was made for this release
 
 
 @dataclass(frozen=True)
@@ -32,7 +40,9 @@ class Verified:
     findings: list[Finding]
 
 
-def release(path: Path, name: str, author: str | None, message: str | None) -> Released:
+def release(
+    path: Path, name: str, author: str | None, message: str | None, reconstruct: bool = False
+) -> Released:
     with file.writing(path) as con:
         releases.require_free(con, name)
         point = resolve(con)
@@ -40,6 +50,8 @@ def release(path: Path, name: str, author: str | None, message: str | None) -> R
             raise SalmonError(
                 "The warehouse is empty, so there is nothing to release.", code="empty-warehouse"
             )
+        reconstructed = reconstruct and _renew_estimates(con, point, author)
+        point = resolve(con)
         audit = audit_at(con, point)
         if not audit.ok:
             raise SalmonError(
@@ -47,8 +59,57 @@ def release(path: Path, name: str, author: str | None, message: str | None) -> R
                 audit.findings,
                 code="audit-failed",
             )
-        releases.store_release(con, name, point, audit.findings, author, message)
-    return Released(name, point.revision, audit.findings)
+        findings = [*_not_current(con, point, name), *audit.findings]
+        releases.store_release(con, name, point, findings, author, message)
+    return Released(name, point.revision, findings, point.run, reconstructed)
+
+
+def _renew_estimates(con: Connection, point: Point, author: str | None) -> bool:
+    """Reconstruct with the stored run's seed and draws. False if that run is up to date."""
+    stored = runs.run_at(con, point)
+    seed, draws = (stored.seed, stored.draws) if stored else (SEED, DRAWS)
+    if is_current(stored, seed, draws):
+        return False
+    if store_new_run(con, point, seed, draws, author) is None:
+        raise SalmonError(
+            "Nothing was released: the stored inputs give no estimate. Load the jurisdictions'"
+            " catches and rates first, or release without reconstructing.",
+            code="no-estimates",
+        )
+    return True
+
+
+def _not_current(con: Connection, point: Point, name: str) -> list[Finding]:
+    stored = runs.run_at(con, point)
+    if stored is not None and stored.stale:
+        fault = (
+            f"{name} holds stale estimates: they were made at revision {stored.revision}, and"
+            " their inputs have changed since. It will never be able to export, or fit a model to,"
+            " arrays that rest on the stale ones."
+        )
+    elif stored is None and _has_inputs(con, point):
+        fault = (
+            f"{name} holds no estimates: its inputs were never reconstructed. It will never be"
+            " able to give returns or spawners, nor export arrays that are made from them."
+        )
+    else:
+        return []
+    return [
+        ESTIMATES_NOT_CURRENT.finding(
+            f"{fault} A release cannot be changed, so make another under a new name, and"
+            " reconstruct first (salmondb release NAME --reconstruct)."
+        )
+    ]
+
+
+def _has_inputs(con: Connection, point: Point) -> bool:
+    """A warehouse of submitted model arrays alone needs no reconstruction."""
+    return scalar(
+        con,
+        """select count(value) > 0 from store.observations_at(?)
+        where variable in (select name from store.variables where reconstruction)""",
+        point.ref,
+    )
 
 
 def verify(path: Path) -> Verified:

@@ -61,17 +61,12 @@ def _own(area: str | None, findings: Iterable[Finding]) -> Iterator[Finding]:
 
 
 def _accepted(snapshot: Snapshot, silenced: Iterable[Finding]) -> Rows:
-    """An acceptance lapses when its value changes."""
     warnings = defaultdict(list)
     for finding in silenced:
         warnings[tuple(getattr(finding, part) for part in _VALUE)].append(finding.message)
     rows = snapshot.sql(f"select * from acceptances order by area, {', '.join(KEY)}")
-    current = rows.join(
-        snapshot.observations, on=_VALUE, how="semi", nulls_equal=True, maintain_order="left"
-    )
     return [
-        row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]}
-        for row in current.to_dicts()
+        row | {"warnings": warnings[tuple(row[part] for part in _VALUE)]} for row in rows.to_dicts()
     ]
 
 
