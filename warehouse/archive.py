@@ -50,7 +50,7 @@ def archive(con: Connection, point: Point) -> dict[str, bytes]:
         files[f"{view}.csv"] = csv_bytes(content.columns, content.iter_rows())
     manifest = {
         "kind": KIND,
-        "format": schema.FORMAT,
+        "format": schema.format_of(con),
         "release": point.release,
         "revision": point.revision,
         "files": {name: hashes.sha256(content) for name, content in files.items()},

@@ -1,11 +1,16 @@
 """Alterations are named, and a release outlives the file."""
 
 import csv
+import lzma
+from pathlib import Path
 
 import duckdb
 import pytest
 
 from salmondb import SalmonError, Warehouse
+from salmondb.warehouse import archive
+from salmondb.warehouse.queries import resolve
+from salmondb.workflows.folders import write_folder
 from support.stewardship import catches, cli, contents
 
 
@@ -45,9 +50,9 @@ def test_altered_estimates_are_named_with_the_arrays_that_they_move(example):
 
 
 def test_an_archived_release_is_restored_whole(demo, tmp_path):
-    archive = tmp_path / "archive"
-    demo.archive(archive, at="wgnas-2015")
-    with (archive / "observations.csv").open(encoding="utf-8") as file:
+    folder = tmp_path / "archive"
+    demo.archive(folder, at="wgnas-2015")
+    with (folder / "observations.csv").open(encoding="utf-8") as file:
         harvest = {
             row["year"]: row["value"]
             for row in csv.DictReader(file)
@@ -56,10 +61,19 @@ def test_an_archived_release_is_restored_whole(demo, tmp_path):
     assert harvest["2014"] == "58.282"
 
     restored = Warehouse(tmp_path / "restored.duckdb")
-    assert restored.restore(archive) == 5
+    assert restored.restore(folder) == 5
     assert restored.log().equals(demo.log(at="wgnas-2015"))
     restored.export("lcm", tmp_path / "lcm", at="wgnas-2015")
     assert contents(tmp_path / "lcm") == contents(demo.path.parent / "exports" / "lcm")
+
+
+def test_an_archive_of_format_6_is_restored_and_verified(tmp_path):
+    frozen = Path(__file__).parents[1] / "compatibility" / "format-6" / "salmon.duckdb.xz"
+    (tmp_path / "old.duckdb").write_bytes(lzma.decompress(frozen.read_bytes()))
+    with duckdb.connect(tmp_path / "old.duckdb", read_only=True) as con:
+        point = resolve(con, "frozen")
+        write_folder(tmp_path / "archive", archive.archive(con, point))
+    assert Warehouse(tmp_path / "restored.duckdb").restore(tmp_path / "archive") == point.revision
 
 
 def test_a_damaged_archive_restores_nothing(empty, tmp_path):
