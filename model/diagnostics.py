@@ -4,12 +4,14 @@ R-hat and bulk ESS are those of Vehtari et al. (2021), as in ArviZ, which takes 
 and so would need longer than the sampler.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import polars as pl
 import xarray as xr
-from scipy import fft, special, stats
+from scipy import fft, special
 
 SAMPLE = ("chain", "draw")
 LABELS = {"area": pl.String, "age": pl.String, "year": pl.Int64}
@@ -20,7 +22,9 @@ SUMMARY = {
     "forecast": pl.Boolean,
     **dict.fromkeys(_FIGURES, pl.Float64),
 }
-_CELLS_AT_ONCE = 256
+_QUANTILES = np.array([0.05, 0.5, 0.95])
+_CELLS_AT_ONCE = 32  # few enough to stay in the processor's cache
+_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -41,16 +45,44 @@ class Convergence:
     faults: tuple[str, ...]
 
 
+@cache
+def _score_table(size: int) -> np.ndarray:
+    """The normal scores of the ranks 1, 1.5, 2 and so on. Tied draws can have a half rank."""
+    ranks = np.arange(2, 2 * size + 1) / 2
+    return special.ndtri((ranks - 3 / 8) / (size + 1 / 4))
+
+
 def _normal_scores(draws: np.ndarray) -> np.ndarray:
-    size = draws[0].size
-    ranks = stats.rankdata(draws.reshape(-1, size), axis=1)
-    return special.ndtri((ranks - 3 / 8) / (size + 1 / 4)).reshape(draws.shape)
+    """Each cell's draws, replaced by the normal quantiles of their ranks."""
+    size, table = draws[0].size, _score_table(draws[0].size)
+    order = draws.reshape(-1, size).argsort(axis=1)
+    order = (order + size * np.arange(len(draws))[:, None]).ravel()
+    ordered, scores = draws.ravel()[order], np.empty(draws.size)
+    scores[order] = np.tile(table[::2], len(draws))
+
+    # A run of equal draws shares its mean rank.
+    as_next = np.append(ordered[:-1] == ordered[1:], False)
+    as_next[size - 1 :: size] = False
+    as_last = np.roll(as_next, 1)
+    firsts, lasts = np.flatnonzero(as_next & ~as_last), np.flatnonzero(as_last & ~as_next)
+    shared = table[firsts % size + lasts % size]
+    scores[order[as_next | as_last]] = np.repeat(shared, lasts - firsts + 1)
+    return scores.reshape(draws.shape)
+
+
+def _quantiles(ordered: np.ndarray) -> np.ndarray:
+    """As `np.quantile` gives them, from rows that are already sorted."""
+    whole, part = np.divmod(_QUANTILES * (ordered.shape[1] - 1), 1)
+    below, above = (ordered[:, whole.astype(int) + step].astype(float) for step in (0, 1))
+    return below + part * (above - below)
 
 
 def _variances(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Within chains, and pooled."""
-    within = scores.var(axis=2, ddof=1).mean(axis=1)
-    return within, within * (1 - 1 / scores.shape[2]) + scores.mean(axis=2).var(axis=1, ddof=1)
+    length, means = scores.shape[2], scores.mean(axis=2)
+    squares = np.einsum("ijk,ijk->ij", scores, scores) - length * means**2
+    within = squares.clip(0).mean(axis=1) / (length - 1)
+    return within, within * (1 - 1 / length) + means.var(axis=1, ddof=1)
 
 
 def _rhat(scores: np.ndarray) -> np.ndarray:
@@ -61,9 +93,11 @@ def _rhat(scores: np.ndarray) -> np.ndarray:
 def _ess(scores: np.ndarray) -> np.ndarray:
     """By Geyer's initial monotone sequence."""
     cells, chains, length = scores.shape
-    padded = fft.next_fast_len(2 * length)
-    spectrum = fft.rfft(scores - scores.mean(axis=2, keepdims=True), padded)
-    covariance = fft.irfft((np.abs(spectrum) ** 2).mean(axis=1), padded)[:, :length] / length
+    padded = fft.next_fast_len(2 * length, real=True)
+    centred = (scores - scores.mean(axis=2, keepdims=True)).astype(np.float32)
+    spectrum = fft.rfft(centred, padded)
+    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+    covariance = fft.irfft(power, padded)[:, :length] / length
     within, pooled = _variances(scores)
     correlation = 1 - (within[:, None] - covariance) / pooled[:, None]
     correlation[:, 0] = 1
@@ -80,12 +114,16 @@ def figures(draws: np.ndarray) -> np.ndarray:
     """q05, median, q95, R-hat and bulk ESS of (cell, chain, draw). A constant has no R-hat."""
     half = draws.shape[2] // 2
     split = np.concatenate([draws[:, :, :half], draws[:, :, -half:]], axis=1)
+    ordered = np.sort(draws.reshape(len(draws), -1))
+    quantiles = _quantiles(ordered)
+    # An odd chain's middle draw is in neither half, so the halves have a median of their own.
+    median = np.median(split, axis=(1, 2)) if draws.shape[2] % 2 else quantiles[:, 1]
     scores = _normal_scores(split)
-    folded = _normal_scores(np.abs(split - np.median(split, axis=(1, 2), keepdims=True)))
+    folded = _normal_scores(np.abs(split - median[:, None, None]))
     with np.errstate(divide="ignore", invalid="ignore"):
         mixing = np.array([np.fmax(_rhat(scores), _rhat(folded)), _ess(scores)])
-    mixing[:, np.ptp(draws, axis=(1, 2)) == 0] = np.nan
-    return np.vstack([np.quantile(draws, (0.05, 0.5, 0.95), axis=(1, 2)), mixing]).T
+    mixing[:, ordered[:, 0] == ordered[:, -1]] = np.nan
+    return np.hstack([quantiles, mixing.T])
 
 
 def _summarise(name: str, draws: xr.DataArray) -> pl.DataFrame | None:
@@ -96,13 +134,14 @@ def _summarise(name: str, draws: xr.DataArray) -> pl.DataFrame | None:
     values = draws.transpose(*axes, *SAMPLE).to_numpy()
     values = values.reshape(-1, *values.shape[-2:])
     empty = np.isnan(values).all(axis=(1, 2))
-    if not np.isfinite(values[~empty]).all():
+    if not (empty | np.isfinite(values).all(axis=(1, 2))).all():
         raise FloatingPointError(f"Some draws of {name} are not finite.")
     cells = np.flatnonzero(~empty)
     if not cells.size:
         return None
     blocks = np.array_split(cells, -(-cells.size // _CELLS_AT_ONCE))
-    table = np.vstack([figures(values[block].astype(float)) for block in blocks])
+    with ThreadPoolExecutor(_THREADS) as pool:
+        table = np.vstack(list(pool.map(lambda block: figures(values[block]), blocks)))
     grid = np.meshgrid(*(draws[axis].to_numpy() for axis in axes), indexing="ij")
     labels = {
         column: axis.ravel()[cells].tolist() for column, axis in zip(columns, grid, strict=True)

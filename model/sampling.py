@@ -1,12 +1,13 @@
 """Sampling a PyMC model with nutpie and JAX, which need no compiler."""
 
-import os
-import sys
+import logging
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import xarray as xr
@@ -16,13 +17,30 @@ from salmondb.schemas.findings import SalmonError, UsageError
 if TYPE_CHECKING:
     import pymc as pm
 
+    from salmondb.model.compiling import Compiled
+
 Progress = Callable[[str], None]
-_REPORT_EVERY_S = 20
+_REPORT_EVERY_S = 10
+_PACKAGES = ("jaxlib", "jax", "numba", "pytensor", "pymc", "nutpie")
 _LEAST = {"seed": 0, "chains": 2, "tune": 1, "draws": 8}
 
 
 def silent(message: str) -> None:
     """Show no progress."""
+
+
+class Sampling(str):
+    """A progress message during sampling, which also holds its figures for programs."""
+
+    done: float  # the share of all draws, tuning included
+    seconds_left: float | None  # at the pace so far; unknown before the first draw
+
+    @classmethod
+    def after(cls, seconds: float, done: float) -> Self:
+        left = seconds * (1 - done) / done if done else None
+        message = cls(f"Sampled {done:.0%}" + ("" if left is None else f", {left:.0f} s to go"))
+        message.done, message.seconds_left = done, left
+        return message
 
 
 @dataclass(frozen=True)
@@ -44,6 +62,41 @@ class Settings:
                 )
 
 
+@contextmanager
+def sampler_ready() -> Iterator[None]:
+    """Build and sample models inside this. It refuses a computer that lacks the packages.
+
+    It also hides their warnings about their own future and about C compilers, which are not used.
+    """
+    logger = logging.getLogger("pytensor.configdefaults")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="arviz|pytensor")
+            pytensor = _import_packages()["pytensor"]
+            with pytensor.config.change_flags(cxx="", traceback__limit=0):
+                yield
+    finally:
+        logger.setLevel(level)
+
+
+def _import_packages() -> dict[str, Any]:
+    packages = {}
+    for name in _PACKAGES:
+        try:
+            packages[name] = import_module(name)
+        except (ImportError, OSError, RuntimeError) as error:
+            raise SalmonError(
+                f"Models cannot be fitted on this computer, because the package {name} cannot be "
+                f"loaded ({error}). Intel Macs and Windows on Arm lack some of the packages: there, "
+                "fit on another computer and copy the fit's folder back. Everything else works, "
+                "advice from that folder included. Elsewhere, install salmondb again.",
+                code="cannot-fit-here",
+            ) from error
+    return packages
+
+
 def sample(
     model: "pm.Model", settings: Settings, keep: Sequence[str], progress: Progress = silent
 ) -> xr.Dataset:
@@ -51,50 +104,68 @@ def sample(
 
     Chains start within ±1 of each free variable's initial value, so scale those near one.
     """
-    # The chains already fill the cores. XLA reads this when it first runs.
-    os.environ.setdefault("XLA_FLAGS", "--xla_cpu_multi_thread_eigen=false")
-    import jax
-    import nutpie
-    import pytensor
-    from threadpoolctl import threadpool_limits
+    with sampler_ready():
+        import jax
+        from threadpoolctl import threadpool_limits
 
-    jax.config.update("jax_cpu_enable_async_dispatch", False)
-    progress("Compiling the model")
-    with pytensor.config.change_flags(cxx=""), threadpool_limits(1), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="arviz")
-        warnings.filterwarnings("ignore", "Loop fusion failed")  # XLA does its own
-        compiled = nutpie.compile_pymc_model(
-            model, backend="jax", gradient_backend="jax", var_names=list(keep)
-        )
+        from salmondb.model.compiling import compile_model
+
+        jax.config.update("jax_cpu_enable_async_dispatch", False)
+        progress("Compiling the model")
+        compiled = compile_model(model, keep)
         progress(f"Sampling {settings.chains} chains of {settings.tune} + {settings.draws} draws")
-        bar = progress is not silent and sys.stderr.isatty()
-        sampler = nutpie.sample(
-            compiled,
-            seed=settings.seed,
-            chains=settings.chains,
-            tune=settings.tune,
-            draws=settings.draws,
-            maxdepth=settings.max_depth,
-            target_accept=settings.target_accept,
-            save_warmup=False,
-            progress_bar=bar,
-            blocking=False,
-        )
-        trace, start = None, time.monotonic()
-        try:
-            while trace is None:
-                try:
-                    trace = sampler.wait(timeout=_REPORT_EVERY_S)
-                except TimeoutError:
-                    if not bar:
-                        progress(f"Still sampling after {time.monotonic() - start:.0f} s")
-        except KeyboardInterrupt:
-            sampler.cancel()
-            raise
-        except RuntimeError as error:
-            raise SalmonError(
-                f"The sampler failed ({error}). Look for an impossible input (salmondb audit).",
-                code="sampler-failed",
-            ) from error
+        with threadpool_limits(1):  # the chains already fill the cores
+            trace = _run_chains(compiled, settings, progress)
     draws = trace.posterior[list(keep)].drop_attrs()
     return draws.assign(diverging=trace.sample_stats["diverging"].astype(np.bool_))
+
+
+def _run_chains(compiled: "Compiled", settings: Settings, progress: Progress) -> Any:
+    import nutpie
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    drawn = 0
+
+    def record(point: np.ndarray) -> dict[str, np.ndarray]:
+        nonlocal drawn
+        drawn += 1
+        return compiled.kept(point)
+
+    def start(seed: int) -> np.ndarray:
+        return compiled.start + np.random.default_rng(seed).uniform(-1, 1, compiled.start.size)
+
+    target = from_pyfunc(
+        compiled.start.size,
+        lambda: compiled.density,
+        lambda *_: record,
+        [np.dtype(float)] * len(compiled.shapes),
+        list(compiled.shapes.values()),
+        list(compiled.shapes),
+        make_initial_point_fn=start,
+    )
+    sampler = nutpie.sample(
+        target,
+        seed=settings.seed,
+        chains=settings.chains,
+        tune=settings.tune,
+        draws=settings.draws,
+        maxdepth=settings.max_depth,
+        target_accept=settings.target_accept,
+        save_warmup=False,
+        progress_bar=False,
+        blocking=False,
+    )
+    began, total = time.monotonic(), settings.chains * (settings.tune + settings.draws)
+    try:
+        while True:
+            with suppress(TimeoutError):
+                return sampler.wait(timeout=_REPORT_EVERY_S)
+            progress(Sampling.after(time.monotonic() - began, drawn / total))
+    except RuntimeError as error:
+        raise SalmonError(
+            f"The sampler failed ({error}). Look for an impossible input (salmondb audit).",
+            code="sampler-failed",
+        ) from error
+    except BaseException:  # an interruption, or an error in `progress`
+        sampler.cancel()
+        raise

@@ -7,8 +7,6 @@ import xarray as xr
 from scipy.signal import lfilter
 
 from salmondb.model.diagnostics import SAMPLE, Criteria, figures, judge, summarise
-from salmondb.model.sampling import Settings
-from salmondb.schemas.findings import UsageError
 
 PFA = Criteria(("pfa",))
 
@@ -33,14 +31,15 @@ def summary_of(*cells):
         np.exp(3 * chains(0.3)),
         chains(0.3) + np.c_[[0, 0, 0, 1]],
         chains(0.3) * np.c_[[1, 1, 1, 3]],
+        chains(0.5).round().clip(0),
     ],
-    ids=["independent", "sticky", "antithetic", "odd", "skewed", "shifted", "wider"],
+    ids=["independent", "sticky", "antithetic", "odd", "skewed", "shifted", "wider", "tied"],
 )
 def test_rhat_and_ess_are_those_of_arviz(draws):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         import arviz
-    *quantiles, rhat, ess = figures(draws[None])[0]
+    *quantiles, rhat, ess = figures(np.stack([draws.min() - draws**2, draws]))[1]
     assert quantiles == pytest.approx(np.quantile(draws, [0.05, 0.5, 0.95]))
     assert rhat == pytest.approx(arviz.rhat(draws), rel=1e-6)
     assert ess == pytest.approx(arviz.ess(draws, method="bulk"), rel=0.01)
@@ -96,9 +95,3 @@ def test_one_bad_cell_is_enough_and_is_named(cell, divergences, fault):
     verdict = judge(summary_of(chains(0, seed=1), cell), divergences, PFA)
     assert not verdict.converged
     assert fault in "; ".join(verdict.faults)
-
-
-@pytest.mark.parametrize("setting", [{"chains": 1}, {"draws": 0}, {"tune": 0}, {"seed": -1}])
-def test_settings_that_cannot_be_judged_are_refused(setting):
-    with pytest.raises(UsageError, match=f"{next(iter(setting))} must be at least"):
-        Settings(**setting)

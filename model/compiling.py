@@ -1,0 +1,86 @@
+"""A PyMC model as the two JAX functions that the sampler calls.
+
+nutpie can do this itself, but it runs every PyTensor rewrite, most of which XLA repeats. It also
+stores every free variable, and its way of cutting up the point makes the gradient slow.
+"""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pymc as pm
+from pytensor.compile.mode import optdb
+from pytensor.graph import FunctionGraph
+from pytensor.graph.rewriting.db import RewriteDatabaseQuery
+from pytensor.link.jax.dispatch import jax_funcify
+
+_REWRITES = RewriteDatabaseQuery(
+    include=["fast_compile", "stabilize", "jax"], exclude=["cxx_only", "BlasOpt", "inplace"]
+)
+# Each chain has a core to itself, so XLA should not share one gradient among threads.
+_XLA_OPTIONS = {"xla_cpu_multi_thread_eigen": False, "xla_cpu_use_fusion_emitters": False}
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """Functions of a point: every free variable's unconstrained values, end to end."""
+
+    start: np.ndarray  # the point at the model's initial values
+    shapes: dict[str, tuple[int, ...]]  # of the kept variables
+    density: Callable[[np.ndarray], tuple[float, np.ndarray]]  # its log, and that log's gradient
+    kept: Callable[[np.ndarray], dict[str, np.ndarray]]
+
+
+def compile_model(model: pm.Model, keep: Sequence[str]) -> Compiled:
+    outputs = [model.logp(), *model.replace_rvs_by_values([model[name] for name in keep])]
+    if not model.check_bounds:
+        rewrites = _REWRITES.including("local_remove_check_parameter")
+    else:
+        rewrites = _REWRITES.including("local_check_parameter_to_ninf_switch")
+    graph = FunctionGraph(model.value_vars, outputs, clone=True)
+    optdb.query(rewrites).rewrite(graph)
+    evaluate = jax_funcify(graph)
+
+    initial = model.initial_point(random_seed=0)
+    parts = [initial[variable.name] for variable in model.value_vars]
+    start = np.concatenate([part.ravel() for part in parts], dtype=float)
+
+    @jax.jit
+    def results(point: jax.Array) -> Sequence[jax.Array]:
+        pieces = jax.lax.split(point, [part.size for part in parts])
+        return evaluate(*(p.reshape(part.shape) for p, part in zip(pieces, parts, strict=True)))
+
+    # Each function returns one array, as fetching an array from JAX is slow.
+    def log_and_gradient(point: jax.Array) -> jax.Array:
+        log, gradient = jax.value_and_grad(lambda point: results(point)[0])(point)
+        return jnp.append(gradient, log)
+
+    def kept_values(point: jax.Array) -> jax.Array:
+        return jnp.concatenate([jnp.ravel(value) for value in results(point)[1:]], dtype=float)
+
+    with ThreadPoolExecutor(2) as pool:
+        lowered = (jax.jit(function).lower(start) for function in (log_and_gradient, kept_values))
+        first, second = pool.map(_compile, lowered)
+    shapes = dict(zip(keep, (v.shape for v in results.eval_shape(start)[1:]), strict=True))
+    ends = np.cumsum([np.prod(shape, dtype=int) for shape in shapes.values()])
+
+    def density(point: np.ndarray) -> tuple[float, np.ndarray]:
+        both = np.asarray(first(point))
+        return float(both[-1]), both[:-1]
+
+    def kept(point: np.ndarray) -> dict[str, np.ndarray]:
+        values = np.split(np.asarray(second(point)), ends[:-1])
+        return {name: v.reshape(shapes[name]) for name, v in zip(keep, values, strict=True)}
+
+    return Compiled(start, shapes, density, kept)
+
+
+def _compile(lowered: jax.stages.Lowered) -> Callable[[np.ndarray], Any]:
+    try:
+        return lowered.compile(compiler_options=dict(_XLA_OPTIONS))
+    except jax.errors.JaxRuntimeError:  # another version of XLA may not know these options
+        return lowered.compile()
