@@ -89,7 +89,7 @@ def _import_packages() -> dict[str, Any]:
         except (ImportError, OSError, RuntimeError) as error:
             raise SalmonError(
                 f"Models cannot be fitted on this computer, because the package {name} cannot be "
-                f"loaded ({error}). Intel Macs and Windows on Arm lack some of the packages: there, "
+                f"loaded ({error}). Intel Macs and Windows on Arm lack some packages: there, "
                 "fit on another computer and copy the fit's folder back. Everything else works, "
                 "advice from that folder included. Elsewhere, install salmondb again.",
                 code="cannot-fit-here",
