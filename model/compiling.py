@@ -13,8 +13,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
+from pytensor.compile import SharedVariable
 from pytensor.compile.mode import optdb
-from pytensor.graph import FunctionGraph
+from pytensor.graph import FunctionGraph, clone_replace, graph_inputs
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.link.jax.dispatch import jax_funcify
 
@@ -41,7 +43,7 @@ def compile_model(model: pm.Model, keep: Sequence[str]) -> Compiled:
         rewrites = _REWRITES.including("local_remove_check_parameter")
     else:
         rewrites = _REWRITES.including("local_check_parameter_to_ninf_switch")
-    graph = FunctionGraph(model.value_vars, outputs, clone=True)
+    graph = FunctionGraph(model.value_vars, _frozen(outputs), clone=True)
     optdb.query(rewrites).rewrite(graph)
     evaluate = jax_funcify(graph)
 
@@ -77,6 +79,12 @@ def compile_model(model: pm.Model, keep: Sequence[str]) -> Compiled:
         return {name: v.reshape(shapes[name]) for name, v in zip(keep, values, strict=True)}
 
     return Compiled(start, shapes, density, kept)
+
+
+def _frozen(outputs: Sequence[Any]) -> Any:
+    """The outputs with the model's data and dimension lengths as constants."""
+    shared = (v for v in graph_inputs(outputs) if isinstance(v, SharedVariable))
+    return clone_replace(outputs, {v: pt.constant(v.get_value()) for v in shared})
 
 
 def _compile(lowered: jax.stages.Lowered) -> Callable[[np.ndarray], Any]:
