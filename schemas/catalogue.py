@@ -6,7 +6,8 @@ from functools import cached_property
 
 from pydantic import ValidationError
 
-from salmondb.schemas.contracts import LCM_2024
+from salmondb.schemas.areas import AREAS
+from salmondb.schemas.contracts import CONTRACTS, NEWEST
 from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.variables import INPUTS, Variable
@@ -14,13 +15,11 @@ from salmondb.schemas.variables import INPUTS, Variable
 _NOT_DECLARABLE = {"name", "optional", "structural", "hint_if_missing"}
 
 
-def _lcm_with(*arrays: Array) -> Contract:
-    return Contract.model_validate(dict(LCM_2024) | {"arrays": arrays})
-
-
 def _as_variable(contract: Contract, array: Array) -> Variable:
     """A life cycle array can be submitted, and is then a variable of the same name."""
     labels = {axis.column: axis.fixed for axis in contract.axes(array)}
+    if "area" in labels:  # a contract may still name a unit that the catalogue has dropped
+        labels["area"] = tuple(code for code in labels["area"] if code in AREAS)
     return Variable(
         **array.model_dump(
             include={
@@ -46,9 +45,17 @@ class Catalogue:
     declared: tuple[Array, ...] = ()
 
     @cached_property
+    def contracts(self) -> dict[str, Contract]:
+        """Every contract. Each version of the life cycle one ends with the declared variables."""
+        return {
+            name: contract.extended(*self.declared) if contract.model == "lcm" else contract
+            for name, contract in CONTRACTS.items()
+        }
+
+    @property
     def lcm(self) -> Contract:
-        """The life cycle contract, followed by the declared variables."""
-        return _lcm_with(*LCM_2024.arrays, *self.declared)
+        """The newest life cycle contract."""
+        return self.contracts[NEWEST["lcm"].name]
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
@@ -73,7 +80,8 @@ def parse_declarations(content: bytes, file: str) -> tuple[Array, ...]:
             continue
         try:
             array = Array.model_validate({"name": name, "optional": True, "list": "Const"} | fields)
-            _as_variable(_lcm_with(array), array)
+            alone = Contract.model_validate(dict(NEWEST["lcm"]) | {"arrays": (array,)})
+            _as_variable(alone, array)
             arrays.append(array)
         except ValidationError as error:
             faults += [

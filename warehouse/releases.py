@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from salmondb.schemas.contracts import CONTRACTS
+from salmondb.schemas.contracts import CONTRACTS, NEWEST
+from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError
 from salmondb.warehouse import hashes
-from salmondb.warehouse.queries import Connection, Point, frame, insert, insert_row, scalar
+from salmondb.warehouse.queries import Connection, Point, frame, insert, insert_row, rows, scalar
 from salmondb.warehouse.revisions import author_and_time, record_findings, storable
+from salmondb.warehouse.schema import catalogue_at
 
 
 def require_free(con: Connection, name: str) -> None:
@@ -24,6 +26,17 @@ def require_free(con: Connection, name: str) -> None:
             f"{name} already names revision {taken}, for good. Choose another name.",
             code="name-taken",
         )
+
+
+def contracts_at(con: Connection, point: Point) -> dict[str, Contract]:
+    """Every contract, under its own name and under any short name that means it.
+
+    A short name means the newest version, or at a release the version that it meant then.
+    """
+    contracts = catalogue_at(con, point.ref).contracts
+    meant = {model: contract.name for model, contract in NEWEST.items()}
+    meant |= rows(con, "select model, contract from release_contracts where release = ?", point.ref)
+    return {model: contracts[name] for model, name in meant.items()} | contracts
 
 
 def array_hashes(con: Connection, release: str, contract: str) -> dict[str, str]:
@@ -57,6 +70,9 @@ def store_release(
         message=storable(message),
         **author_and_time(author),
     )
+    for model, newest in NEWEST.items():
+        insert_row(con, "release_contracts", release=name, model=model, contract=newest.name)
+    con.execute("insert into store.release_areas select ?, * from store.catalogue_areas", [name])
     arrays = [
         {"release": name, "contract": contract, "name": array, "hash": digest}
         for contract in CONTRACTS

@@ -14,6 +14,7 @@ from salmondb.schemas.contracts import CONTRACTS
 from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.quantities import QUANTITIES
 from salmondb.schemas.variables import INPUTS
+from salmondb.warehouse.migrating import written_out
 from salmondb.warehouse.queries import Connection, Ref, insert, insert_row, literal, rows, scalar
 
 MIGRATIONS = sorted(
@@ -25,11 +26,6 @@ MIGRATIONS = sorted(
     key=lambda file: file.name,
 )
 FORMAT = len(MIGRATIONS)
-# The tables whose rows each belong to a revision.
-REVISION_TABLES = (
-    "submissions", "observations", "notes", "findings", "acceptances", "declarations", "runs",
-    "releases",
-)  # fmt: skip
 
 _CELL_COLUMNS = {
     "name": "varchar", "year": "integer", "area": "varchar", "age": "varchar",
@@ -56,9 +52,11 @@ def upgrade(con: Connection, format: int | None = None) -> bool:
     """Migrate, up to `format` if given. Returns whether anything changed."""
     applied = format_of(con)
     pending = MIGRATIONS[applied:format]
-    for number, file in enumerate(pending, start=applied + 1):
-        con.execute(file.read_text(encoding="utf-8"))
-        insert_row(con, "migrations", number=number, name=file.name)
+    if pending:
+        scripts = written_out(file.read_text(encoding="utf-8") for file in MIGRATIONS)
+        for index, file in enumerate(pending, start=applied):
+            con.execute(scripts[index])
+            insert_row(con, "migrations", number=index + 1, name=file.name)
     if format is not None:
         return bool(pending)
     return sync_catalogue(con) or bool(pending)
@@ -74,21 +72,17 @@ def catalogue_at(con: Connection, ref: Ref = None) -> Catalogue:
     return Catalogue(tuple(Array.model_validate_json(text) for (text,) in declared))
 
 
-def contracts(catalogue: Catalogue) -> dict[str, Contract]:
-    return CONTRACTS | {catalogue.lcm.name: catalogue.lcm}
-
-
 def sync_catalogue(con: Connection) -> bool:
     """Copy the declarations into tables, views and comments, if they have changed."""
     catalogue = catalogue_at(con)
     tables = {
-        "areas": [
+        "catalogue_areas": [
             _area_row(position, area) for position, area in enumerate(areas.AREAS.values(), 1)
         ],
         "variables": _variable_rows(catalogue),
         "arrays": [
             _array_row(contract, array)
-            for contract in contracts(catalogue).values()
+            for contract in catalogue.contracts.values()
             for array in contract.arrays
         ],
     }
@@ -98,7 +92,7 @@ def sync_catalogue(con: Connection) -> bool:
     for table, content in (tables | {"catalogue": [{"fingerprint": fingerprint}]}).items():
         con.execute(f"delete from store.{table}")
         insert(con, table, pl.DataFrame(content, infer_schema_length=None))
-    for contract in contracts(catalogue).values():
+    for contract in catalogue.contracts.values():
         _create_array_views(con, contract)
     _comment_columns(con)
     return True
@@ -106,7 +100,7 @@ def sync_catalogue(con: Connection) -> bool:
 
 def _area_row(position: int, area: areas.Area) -> dict[str, Any]:
     is_unit = area.kind == "stock_unit"
-    return area.model_dump(include={"code", "name", "kind", "parent", "complex"}) | {
+    return area.model_dump(include={"code", "name", "kind", "parent", "complex", "annex_name"}) | {
         "country": areas.country_of(area.code) if is_unit else None,
         "management_unit": areas.management_unit(area.code) if is_unit else None,
         "reporter": areas.reporter_of(area.code),

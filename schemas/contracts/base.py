@@ -1,6 +1,6 @@
 """What a contract declares: the names, dimensions and order of a model's arrays."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -46,10 +46,15 @@ class Contract(Declaration):
     name: str  # also the name of its SQL schema
     model: str  # the name that stands for the model's newest contract
     title: str
+    stock_units: dict[str, str]  # the code and name of each, in order
     dimensions: tuple[Dimension, ...]
     arrays: tuple[Array, ...]
     options: dict[str, tuple[str, ...]] = {}  # the choices of each, the default first
     floors: dict[str, float] = {}
+
+    def extended(self, *arrays: Array, **changes: Any) -> Self:
+        """A copy with further arrays at its end, and other values of any fields."""
+        return self.model_validate(dict(self) | {"arrays": (*self.arrays, *arrays)} | changes)
 
     def dimension(self, name: str) -> Dimension:
         return next(dimension for dimension in self.dimensions if dimension.name == name)

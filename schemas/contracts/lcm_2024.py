@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from salmondb.schemas.areas import MANAGEMENT_UNITS, NAC_UNITS, NEAC_UNITS, STOCK_UNITS
+from salmondb.schemas.contracts import stocks_2024 as stocks
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
-from salmondb.schemas.variables import SMOLT_AGES
 
 _SHARE: dict[str, Any] = {"unit": "proportion", "minimum": 0, "maximum": 1}
 _CV: dict[str, Any] = {"minimum": 0, "maximum": 10}
@@ -41,19 +40,20 @@ LCM_2024 = Contract(
     name="lcm_2024",
     model="lcm",
     title="life cycle model",
+    stock_units=stocks.UNIT_NAMES,
     options={"nac_older": ("large", "2SW")},
     floors={"sd": 0.05, "origin_share": 0.0001},
     dimensions=(
         Dimension(name="year", column="year"),
         Dimension(name="startup_year", column="year", years_before=8),
-        Dimension(name="SU", column="area", fixed=STOCK_UNITS),
-        Dimension(name="SU_other", column="category", fixed=STOCK_UNITS),
-        Dimension(name="SU_NAC", column="area", fixed=NAC_UNITS),
-        Dimension(name="SU_NEC", column="area", fixed=NEAC_UNITS),
+        Dimension(name="SU", column="area", fixed=stocks.UNITS),
+        Dimension(name="SU_other", column="category", fixed=stocks.UNITS),
+        Dimension(name="SU_NAC", column="area", fixed=stocks.NAC_UNITS),
+        Dimension(name="SU_NEC", column="area", fixed=stocks.NEAC_UNITS),
         Dimension(name="complex", column="area", fixed=("NEC", "NAC")),
-        Dimension(name="country", column="area", fixed=MANAGEMENT_UNITS),
+        Dimension(name="country", column="area", fixed=stocks.MANAGEMENT_UNITS),
         Dimension(name="sea_age", column="age", fixed=("1SW", "2SW")),
-        Dimension(name="smolt_age", column="age", fixed=SMOLT_AGES),
+        Dimension(name="smolt_age", column="age", fixed=("1FW", "2FW", "3FW", "4FW", "5FW", "6FW")),
     ),
     arrays=(
         *_logs("N6", "1SW returns"),

@@ -1,7 +1,7 @@
 """The arrays of the North American PFA model, named as in Chaput & Prévost (2023)."""
 
-from salmondb.schemas.areas import NAC_UNITS
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
+from salmondb.schemas.contracts.stocks_2024 import NAC_UNITS, UNIT_NAMES
 
 
 def _array(name: str, meaning: str, unit: str, dimensions: str = "year") -> Array:
@@ -12,6 +12,7 @@ NAC_PFA_2021 = Contract(
     name="nac_pfa_2021",
     model="nac-pfa",
     title="North American PFA model",
+    stock_units={unit: UNIT_NAMES[unit] for unit in NAC_UNITS},
     floors={"exact_series_cv": 0.01},
     dimensions=(
         Dimension(name="year", column="year"),

@@ -6,11 +6,12 @@ Each series comes for a complex (`south_returns_1sw_mean`) and for its countries
 
 from collections.abc import Iterator
 
-from salmondb.schemas.areas import AREAS, MANAGEMENT_UNITS
+from salmondb.schemas.contracts import stocks_2024 as stocks
 from salmondb.schemas.contracts.base import Array, Contract, Dimension
-from salmondb.schemas.variables import SEA_AGES
 
 SIDES = {"south": "NEC_S", "north": "NEC_N"}
+_TITLES = {"south": "Southern NEAC", "north": "Northern NEAC"}
+_COUNTRIES = {"south": stocks.SOUTHERN_COUNTRIES, "north": stocks.NORTHERN_COUNTRIES}
 _EARLIEST = {"south": 1978, "north": 1991}
 _SERIES = {
     "lagged_eggs": ("lagged eggs", "thousand eggs", "pfa_year"),
@@ -24,10 +25,9 @@ _SERIES = {
 
 
 def _dimensions(side: str) -> Iterator[Dimension]:
-    countries = tuple(code for code in MANAGEMENT_UNITS if AREAS[code].complex == SIDES[side])
     yield Dimension(name=f"{side}_year", column="year", earliest=_EARLIEST[side])
     yield Dimension(name=f"{side}_pfa_year", column="year", earliest=_EARLIEST[side], years_after=4)
-    yield Dimension(name=f"{side}_country", column="area", fixed=countries)
+    yield Dimension(name=f"{side}_country", column="area", fixed=_COUNTRIES[side])
 
 
 def _months(name: str, event: str, dimensions: tuple[str, ...] = ()) -> Array:
@@ -36,7 +36,7 @@ def _months(name: str, event: str, dimensions: tuple[str, ...] = ()) -> Array:
 
 
 def _arrays(side: str) -> Iterator[Array]:
-    whole = AREAS[SIDES[side]].name
+    whole = _TITLES[side]
     for prefix, by, label in (
         (side, (), whole),
         (f"{side}_country", (f"{side}_country",), f"{whole} by country"),
@@ -49,7 +49,7 @@ def _arrays(side: str) -> Iterator[Array]:
                     unit=unit,
                     dimensions=(f"{side}_{years}", *by),
                 )
-        for age in SEA_AGES:
+        for age in ("1SW", "MSW"):
             yield _months(f"{prefix}_months_to_return_{age.lower()}", f"{age} return, {label}", by)
 
 
@@ -57,6 +57,7 @@ NEAC_PFA_2015 = Contract(
     name="neac_pfa_2015",
     model="neac-pfa",
     title="European PFA model",
+    stock_units={unit: stocks.UNIT_NAMES[unit] for unit in stocks.NEAC_UNITS},
     dimensions=tuple(dimension for side in SIDES for dimension in _dimensions(side)),
     arrays=(
         *(array for side in SIDES for array in _arrays(side)),

@@ -18,6 +18,9 @@ MACROS = (
     "lcm_2024.cells(ref := 'wgnas-2015', nac_older := '2SW')",
     "nac_pfa_2021.cells(ref := 5, first_year := 1990, last_year := 2000)",
     "neac_pfa_2015.cells()",
+    "lcm_2026.cells()",
+    "nac_pfa_2026.cells()",
+    "neac_pfa_2026.cells(ref := 'wgnas-2015')",
 )
 
 

@@ -27,7 +27,7 @@ def test_an_estimate_shows_the_stand_ins_and_corrections_behind_it(demo):
 @pytest.mark.parametrize(
     ("name", "labels", "cause"),
     [
-        ("returns", {"area": "FI", "year": 2000}, "--age: 1SW, MSW"),
+        ("returns", {"area": "FI", "year": 2000}, r"--age\): 1SW, MSW"),
         ("log_N6_mu", {"area": "FI", "year": 1950}, "It has 1983-2014"),
         ("log_N6_mean", {}, "Did you mean 'log_N6_mu'"),
     ],

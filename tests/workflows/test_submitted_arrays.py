@@ -41,6 +41,7 @@ def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp
     assert json.loads(arrays.manifest)["submitted"] == {"log_N6_mu": [17 * 25 + 20]}
     assert checks(example.export("lcm", tmp_path / "a", nac_older="2SW")) == [
         "span-limited",
+        "not-from-1971",
         "option-unused",
     ]
 
@@ -52,7 +53,11 @@ def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp
 
 def test_a_stand_in_that_hides_reported_inputs_warns(example, tmp_path):
     example.load(table(example, "log_N6_mu,FI,,2014,11"), basis="assumed")
-    assert checks(example.export("lcm", tmp_path / "out")) == ["span-limited", "hides-reported"]
+    assert checks(example.export("lcm", tmp_path / "out")) == [
+        "span-limited",
+        "not-from-1971",
+        "hides-reported",
+    ]
 
 
 def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp_path):

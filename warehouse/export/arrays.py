@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.findings import Check, Finding, SalmonError, UsageError
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
+from salmondb.warehouse.export.cautions import life_cycle_cautions
 from salmondb.warehouse.export.holes import LABELS, Years, arrange, cause_of, grid_of, where_is
 from salmondb.warehouse.queries import Connection, Point, frame
+from salmondb.warehouse.run_facts import parameters_of
 from salmondb.warehouse.runs import StoredRun, run_at
 
 # fmt: off
@@ -42,6 +44,7 @@ class Arrays:
     cells: dict[str, pl.DataFrame]  # each complete array's cells, in row-major order
     partial: dict[str, pl.DataFrame]  # optional arrays with holes, as rows of nulls
     findings: list[Finding] = field(default_factory=list)
+    parameters: dict[str, float] = field(default_factory=dict)  # that the run used
 
     @property
     def specs(self) -> list[Array]:
@@ -122,13 +125,16 @@ def assemble(
         )
     complete = {name: part for name, part in placed.items() if name not in holes}
     partial = {name: placed[name] for name in holes if len(holes[name]) < len(placed[name])}
-    arrays = Arrays(contract, point, run, span, options, complete, partial)
+    parameters = parameters_of(con, run.run) if run else {}
+    arrays = Arrays(contract, point, run, span, options, complete, partial, parameters=parameters)
     if mixed := _mixed_shares(arrays):
         raise SalmonError(
             f"Some shares of {contract.name} do not sum to one.", mixed, code="shares-mixed"
         )
     if not years:
         arrays.findings.append(_why_span_ends(contract, span, grid, edges))
+    if contract.model == "lcm":
+        arrays.findings.extend(life_cycle_cautions(con, contract, point, span))
     arrays.findings.extend(
         ARRAY_LEFT_OUT.finding(
             f"{name} lacks {len(holes[name])} of its cells ({where_is(holes[name])}), so only the"

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from salmondb.schemas.areas import AREAS, STOCK_UNITS
 from salmondb.schemas.contracts.base import Array
 from salmondb.schemas.text import csv_bytes
 from salmondb.warehouse.export import rds
@@ -29,8 +28,8 @@ def _as_rds(arrays: Arrays) -> Files:
         )
     if arrays.contract.model == "lcm":
         files["Const_nimble"] |= {
-            "SU": rds.strings([AREAS[unit].name for unit in STOCK_UNITS]),
-            "SU_ab": rds.strings(STOCK_UNITS),
+            "SU": rds.strings(list(arrays.contract.stock_units.values())),
+            "SU_ab": rds.strings(list(arrays.contract.stock_units)),
             "WGNAS_year": rds.array(np.array(arrays.years[1] + 1.0), {}),
         }
     return {f"{name}.rds": rds.rds(items) for name, items in files.items()}

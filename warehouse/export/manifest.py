@@ -29,6 +29,8 @@ def describe(arrays: Arrays) -> dict[str, Any]:
         "seed": run and run.seed,
         "draws": run and run.draws,
         "estimates_from_revision": run and run.revision,
+        # Runs of format 6 recorded no parameters, and their manifests must keep their bytes.
+        **({"parameters": arrays.parameters} if run and arrays.parameters else {}),
         "years": list(arrays.years),
         "options": arrays.options,
         "rests_on": {b: [name for name in cells if b in marked[name]] for b in STAND_INS},

@@ -16,8 +16,8 @@ from salmondb.warehouse.export.arrays import choose_options, read_cells
 from salmondb.warehouse.export.holes import Years
 from salmondb.warehouse.lineage import one_cell, trace
 from salmondb.warehouse.queries import Connection, Point, Ref, frame
+from salmondb.warehouse.releases import contracts_at
 from salmondb.warehouse.revisions import current_observations
-from salmondb.warehouse.schema import catalogue_at, contracts
 
 
 @dataclass(frozen=True)
@@ -56,16 +56,12 @@ def _explain(
     options: Mapping[str, str | None],
 ) -> Explanation:
     # A bare name is an estimate before it is an input or an array, so `eggs` needs a prefix.
-    arrays = {
-        spelling: (contract, array.name)
-        for contract in contracts(catalogue_at(con, point.ref)).values()
-        for array in contract.arrays
-        for spelling in (
-            array.name,
-            f"{contract.name}.{array.name}",
-            f"{contract.model}.{array.name}",
-        )
-    }
+    arrays = {}
+    for prefix, contract in contracts_at(con, point).items():
+        for spec in contract.arrays:
+            arrays[f"{prefix}.{spec.name}"] = contract, spec.name
+            if prefix == contract.model:
+                arrays.setdefault(spec.name, (contract, spec.name))
     asks_input = name in INPUTS and (labels["bound"] or labels["category"])
     if name in QUANTITIES and not asks_input:
         query = "select *, mean as value from store.estimates_at(?) where quantity = ?"

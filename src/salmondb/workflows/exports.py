@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
-from salmondb.schemas.contracts import find_contract
+from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, with_distinct_ids
 from salmondb.schemas.keys import KEY, STAND_INS
 from salmondb.schemas.layouts.neac import FORM_OF
@@ -19,8 +19,9 @@ from salmondb.warehouse.export.formats import WRITERS
 from salmondb.warehouse.export.holes import LABELS, Years
 from salmondb.warehouse.export.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point, Ref
+from salmondb.warehouse.releases import contracts_at
 from salmondb.warehouse.revisions import current_observations
-from salmondb.warehouse.schema import catalogue_at, contracts
+from salmondb.warehouse.schema import catalogue_at
 from salmondb.workflows.folders import write_folder
 
 if TYPE_CHECKING:
@@ -57,8 +58,17 @@ def export(
 def arrays(
     con: Connection, point: Point, name: str, years: Years | None, options: Options
 ) -> Arrays:
-    contract = contracts(catalogue_at(con, point.ref))[find_contract(name, *INPUT_FORMATS).name]
-    return assemble(con, contract, point, years, options)
+    return assemble(con, _contract(con, point, name), point, years, options)
+
+
+def _contract(con: Connection, point: Point, name: str) -> Contract:
+    known = contracts_at(con, point)
+    if name not in known:
+        raise UsageError(
+            f"There is no contract '{name}'. Choose from {', '.join([*known, *INPUT_FORMATS])}.",
+            code="unknown-contract",
+        )
+    return known[name]
 
 
 def dataset(path: Path, name: str, at: Ref, years: Years | None, options: Options) -> "xr.Dataset":
@@ -96,11 +106,12 @@ def files(
         return _input_files(con, point, name, years), []
     format = format or "rds"
     formats = list(WRITERS)
-    if find_contract(name, *INPUT_FORMATS).model == "lcm":
+    contract = _contract(con, point, name)
+    if contract.model == "lcm":
         formats.append("salmoglob")
     if format not in formats:
         raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
-    found = arrays(con, point, name, years, options)
+    found = assemble(con, contract, point, years, options)
     if format in WRITERS:
         written = WRITERS[format](found)
     else:  # a long table can have holes

@@ -1,14 +1,12 @@
 """Whether each model has all that it needs, and what to do first if not."""
 
-from salmondb.schemas.areas import AREAS, STOCK_UNITS
 from salmondb.schemas.checks.readiness import Readiness
 from salmondb.schemas.contracts import NEWEST
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError
 from salmondb.warehouse.export.arrays import HIDES_NEWER, HIDES_REPORTED, SPAN_LIMITED, assemble
 from salmondb.warehouse.queries import Connection, Point, rows
-
-_COMPLEXES = {"nac-pfa": ("NAC",), "neac-pfa": ("NEC_S", "NEC_N")}
+from salmondb.warehouse.releases import contracts_at
 
 
 def assess(con: Connection, point: Point) -> tuple[list[Readiness], list[Finding]]:
@@ -20,12 +18,12 @@ def assess(con: Connection, point: Point) -> tuple[list[Readiness], list[Finding
             group by area, year having count(*) > 1
             union all
             select area, year from observations_at($1) where variable = 'log_N6_mu'
-        ) where area in (select unnest($2::varchar[])) group by area""",
+        ) group by area""",
         point.ref,
-        STOCK_UNITS,
     )
     findings: list[Finding] = []
-    models = [_assess(con, point, contract, dict(years), findings) for contract in NEWEST.values()]
+    contracts = contracts_at(con, point)
+    models = [_assess(con, point, contracts[model], dict(years), findings) for model in NEWEST]
     return models, findings
 
 
@@ -46,12 +44,11 @@ def _assess(
         if finding.check in (HIDES_NEWER.id, HIDES_REPORTED.id)
     ]
     first, last = arrays.years
-    complexes = _COMPLEXES.get(contract.model)
-    units = [unit for unit in STOCK_UNITS if not complexes or AREAS[unit].complex in complexes]
+    units = contract.stock_units
     newest = max((year for unit in units for year in years.get(unit, ())), default=last)
     problems = []
     if newest > last:
-        late = [f"{AREAS[u].name} ({u})" for u in units if last + 1 not in years.get(u, ())]
+        late = [f"{units[u]} ({u})" for u in units if last + 1 not in years.get(u, ())]
         limit = next(f.message for f in arrays.findings if f.check == SPAN_LIMITED.id)
         problems.append(
             f"There are returns up to {newest}, but {last + 1} has none for {', '.join(late)}."

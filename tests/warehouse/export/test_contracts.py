@@ -45,7 +45,7 @@ def test_the_older_nac_class_is_large_salmon_unless_2sw_is_asked_for(demo, lcm):
 
 def test_months_at_sea_add_up(lcm):
     gaps = ["deltat5_1", "deltat5_2", "deltat8_1", "deltat8_2", "deltat8_2_1", "deltat8_2_2"]
-    assert [float(lcm[name].loc["QC"]) for name in gaps] == [7, 1, 7, 2, 8, 1]
+    assert [float(lcm[name].loc["QC"]) for name in gaps] == [7, 1, 7, 0, 10, 1]
     assert [float(lcm[name].loc["FI"]) for name in gaps] == [0.5, 6, 0.5, 8.5, 5, 4]
 
 
@@ -58,7 +58,7 @@ def test_shares_sum_to_one_and_none_is_zero(lcm):
 
 
 def test_sql_views_and_exports_agree(demo):
-    viewed = demo.sql("from lcm_2024.log_N6_mu").pivot("area", index="year", values="value")
+    viewed = demo.sql("from lcm_2026.log_N6_mu").pivot("area", index="year", values="value")
     exported = demo.arrays("lcm").log_N6_mu
     assert (viewed.sort("year").select(*exported.SU.values).to_numpy() == exported.values).all()
 
@@ -77,7 +77,7 @@ def test_the_nac_model_gets_means_precisions_and_three_more_years_of_spawners(de
 
 def test_the_default_years_name_what_limits_them(demo, tmp_path):
     exported = demo.export("lcm", tmp_path, at="wgnas-2015")
-    assert checks(exported) == ["span-limited"]
+    assert checks(exported) == ["span-limited", "not-from-1971"]
     assert "1983-2014" in exported.findings[0].message
     assert "NO_SE, NO_SW, NO_MI, NO_NO in 1982" in exported.findings[0].message
 
@@ -96,7 +96,7 @@ def test_stale_estimates_are_refused_until_the_change_is_undone(example, tmp_pat
     revision = example.load(catches(example, {2000: 30_000})).revision
     refusal = cli("export", "lcm", "--out", tmp_path / "out", "--db", example.path, status=1)
     assert "salmondb reconstruct" in refusal.stderr
-    stale = example.sql("select area, year from lcm_2024.log_N6_mu where stale")
+    stale = example.sql("select area, year from lcm_2026.log_N6_mu where stale")
     assert stale.rows() == [("FI", 2000)]
     example.revert(revision)
     assert example.export("lcm", tmp_path / "out").files

@@ -183,7 +183,7 @@ def test_the_manifest_describes_the_demos_export(demo_folder):
         path.name: hashlib.sha256(path.read_bytes()).hexdigest() for path in folder.glob("*.rds")
     }
     assert [manifest[key] for key in ("release", "contract", "years", "options")] == [
-        "wgnas-2015", "lcm_2024", [1983, 2014], {"nac_older": "large"},
+        "wgnas-2015", "lcm_2026", [1983, 2014], {"nac_older": "large"},
     ]  # fmt: skip
     assert {"eggs", "p_smolt"} <= set(manifest["rests_on"]["assumed"])
     assert "log_N6_mu" in manifest["rests_on"]["imputed"]  # Newfoundland from 2010
