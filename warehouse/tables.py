@@ -56,7 +56,10 @@ HISTORY = (
 # The originals belong to no one revision: submissions refer to them by their hash.
 ORIGINALS = "originals"
 # Copies of the declarations, and caches. A restored warehouse makes these for itself.
-REBUILT = ("migrations", "catalogue", "areas", "variables", "arrays", "lookups", "lookups_of")
+REBUILT = (
+    "migrations", "catalogue", "catalogue_areas", "format_6_areas", "variables", "arrays",
+    "lookups", "lookups_of",
+)  # fmt: skip
 
 
 def history_tables(con: Connection) -> list[Table]:
