@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from salmondb.model.reconstruction.eggs import hockey_stick
+from salmondb.model.reconstruction.limits import hockey_stick
 from support.inputs import form, given, mean, run_of
 
 
