@@ -25,6 +25,9 @@ class Mortality(NamedTuple):
         return self.uncertainty / MORTALITY_SDS_PER_UNCERTAINTY
 
 
+DEFAULT = Mortality(*DEFAULT_MORTALITY.values())
+
+
 def mortality_in(lookup: Lookup, continent: str, year: int) -> Mortality:
     """M for the fish of one PFA year. Its range never reaches below zero."""
     mean = _value(lookup, "natural_mortality", continent, year)

@@ -1,6 +1,6 @@
 """The run reconstruction's inputs as the working group keeps them today."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 import polars as pl
@@ -9,7 +9,7 @@ from salmondb.schemas.areas import AREAS, children
 from salmondb.schemas.keys import KEY, Key
 from salmondb.schemas.layouts.base import YEAR, Column, Layout
 from salmondb.schemas.layouts.nac import BUGS_TWINS, FIRST_YEAR, NAC_BUGS
-from salmondb.schemas.layouts.neac import FORM_OF
+from salmondb.schemas.layouts.neac import FORM_OF, NEAC_FORMS
 
 BUGS_FILE = "nac-inputs.bugs.txt"
 Values = dict[Key, float | None]  # None where a reason for no value is stored
@@ -48,12 +48,20 @@ def _text(number: float | None) -> str:
     return "NA" if number is None else f"{Decimal(repr(number)).normalize():f}"
 
 
-def annual_data(observations: pl.DataFrame) -> dict[str, bytes]:
-    """An Annual-data file, tab-delimited and headed as printed, for each area that has data."""
+def annual_data(
+    observations: pl.DataFrame, annex_names: Mapping[str, str] | None = None
+) -> dict[str, bytes]:
+    """An Annual-data file, tab-delimited and headed as printed, for each area that has data.
+
+    `annex_names` gives each area's part of its file's name, by default as it is today.
+    """
+    if annex_names is None:
+        annex_names = {area: str(AREAS[area].annex_name) for area in FORM_OF}
     values, files = _values(observations), {}
     # Greenland's 1970 is only a row of placeholders in the NAC tables.
     rowed = {key: v for key, v in values.items() if v is not None or key.year != FIRST_YEAR}
-    for area, form in FORM_OF.items():
+    for area, annex_name in annex_names.items():
+        form = FORM_OF.get(area, NEAC_FORMS[0])
         if years := _years(rowed, form.columns, area):
             rows = [[YEAR[0], *(column.heading for column in form.columns)]]
             rows += [
@@ -61,7 +69,7 @@ def annual_data(observations: pl.DataFrame) -> dict[str, bytes]:
                 for year in range(years[0], years[-1] + 1)
             ]
             text = "".join("\t".join(row) + "\n" for row in rows)
-            files[f"Annual-data-{AREAS[area].annex_name}.txt"] = text.encode()
+            files[f"Annual-data-{annex_name}.txt"] = text.encode()
     return files
 
 

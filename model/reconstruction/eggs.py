@@ -1,17 +1,12 @@
-"""Eggs, the spawners and eggs behind each PFA year, and the hockey-stick egg limit."""
+"""Eggs, and the spawners and eggs behind each PFA year."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from salmondb.model.reconstruction.engine import Draws, MissingError, Run, formula
-from salmondb.schemas.areas import NAC_UNITS, NEAC_STOCKS, NEAC_UNITS, STOCK_UNITS, units_of
-from salmondb.schemas.keys import Key
+from salmondb.model.reconstruction.engine import Draws, Run, formula
+from salmondb.schemas.areas import NAC_UNITS, NEAC_STOCKS, STOCK_UNITS, units_of
 from salmondb.schemas.variables import LATEST_YEAR, SEA_AGES, SIZES, SMOLT_AGES
 
 FIRST_YEAR = 1971
 LAGGED_YEARS = range(1978, LATEST_YEAR + 1)
 SPAWNING_TO_PFA = 2  # years besides the smolt age
-FEWEST_YEARS_FOR_A_LIMIT = 10
 
 
 @formula("eggs", STOCK_UNITS, ["all"])
@@ -57,32 +52,3 @@ def projected_lagged_eggs(run: Run, area: str, age: str, year: int) -> Draws:
     """Lagged eggs for a fifth forecast year. The parents of its one-year-old smolts have not
     spawned yet, so the eggs of the year before stand in for theirs."""
     return sum(_lagged(run, "eggs", unit, age, year, known_to=year - 4) for unit in units_of(area))
-
-
-def hockey_stick(stock: ArrayLike, recruits: ArrayLike) -> float:
-    """The break point b, within the stocks seen, of least squares for a x min(stock, b)."""
-    order = np.argsort(stock)
-    x, y = np.asarray(stock, float)[order], np.asarray(recruits, float)[order]
-    # The best break is at a data point, or where the line fitted to the left of a gap meets
-    # the mean to its right.
-    meetings = [y[i:].mean() * (x[:i] @ x[:i]) / (x[:i] @ y[:i]) for i in range(1, len(x))]
-    breaks = np.sort([b for b in (*x, *meetings) if x[0] <= b <= x[-1] and b > 0])
-    shapes = np.minimum(x, breaks[:, None])
-    return float(breaks[np.argmax((shapes @ y) ** 2 / (shapes**2).sum(axis=1))])
-
-
-@formula("egg_limit", NEAC_UNITS, ["all"], years=None)
-def egg_limit(run: Run, unit: str, age: str, _: None) -> Draws:
-    """Break point of the least-squares hockey stick of median PFA, maturing plus non-maturing,
-    on median lagged eggs (Stock Annex 3.1.2)."""
-    series = (("lagged_eggs", age), ("pfa", "maturing"), ("pfa", "non_maturing"))
-    medians = np.array(
-        [
-            [run.summary(quantity, unit, label, year).median for quantity, label in series]
-            for year in run.years
-            if all(run.exists(quantity, unit, label, year) for quantity, label in series)
-        ]
-    )
-    if len(medians) < FEWEST_YEARS_FOR_A_LIMIT or not medians[:, 0].any():
-        raise MissingError(Key("lagged_eggs", unit, age))
-    return hockey_stick(medians[:, 0], medians[:, 1] + medians[:, 2])

@@ -9,7 +9,7 @@ import numpy as np
 from salmondb.model.reconstruction.engine import Draws, Run, formula
 from salmondb.schemas.areas import NEAC_UNITS, units_of
 from salmondb.schemas.keys import STAND_INS, Key
-from salmondb.schemas.variables import FILLED_CATCHES, SEA_AGES
+from salmondb.schemas.variables import EARLIEST_YEAR, FILLED_CATCHES, SEA_AGES
 
 IRISH_ROD_RATE_FROM = 2007
 NORTHERN_IRISH_ROD_RATE_FROM = 2002
@@ -24,9 +24,9 @@ def _rate(run: Run, variable: str, area: str, age: str, year: int) -> Draws:
 
 
 def declared_share(run: Run, area: str, age: str, year: int) -> Draws:
-    """1 - U. A missing U is zero, as the annex treats France's before 2002."""
+    """1 - U. A missing U is assumed to be zero, as the annex treats France's before 2002."""
     if run.optional("unreported_rate", area, age, year) is None:
-        run.taken_as_zero.add(Key("unreported_rate", area, age, year))
+        run.assume(Key("unreported_rate", area, age, year))
         run.describe("U is missing, and taken as zero.")
         return 1.0
     return 1 - _rate(run, "unreported_rate", area, age, year)
@@ -46,7 +46,7 @@ def _scottish_fish(run: Run, age: str, year: int) -> float:
     gears = max(
         (["drift_nets", "tj_nets"], ["total"]),
         key=lambda names: max(
-            found.basis not in STAND_INS if (found := run.inputs.get(key)) else -1
+            basis not in STAND_INS if (basis := run.basis_of(key)) else -1
             for key in (Key("north_east_catch", "EW", year=year, category=n) for n in names)
         ),
     )
@@ -115,7 +115,7 @@ def own_returns(run: Run, unit: str, age: str, year: int) -> Draws:
 def _widening(run: Run, unit: str, age: str, year: int) -> Draws:
     """The factor on a filled year's returns and catch (WGNAS 2023, absence of Russian data)."""
     catches = (Key(name, unit, label, year) for name in FILLED_CATCHES for label in (age, "all"))
-    if not any(key in run.inputs and run.inputs[key].basis == "imputed" for key in catches):
+    if not any(run.basis_of(key) == "imputed" for key in catches):
         return 1.0
     error = run.optional("fill_error_variance", unit, age, year)
     if error is None:
@@ -167,8 +167,8 @@ def delayed_catch(run: Run, unit: str, age: str, year: int) -> Draws:
 def delayed_spawners(run: Run, unit: str, age: str, year: int) -> Draws:
     """(1 - d) E + last year's d E - delayed catch, at least zero, where E = returns - homewater
     catch and d is the delayed share. A series' first year stands in for the one before."""
-    earlier = (Key("declared_catch", unit, age, y) for y in range(run.years.start, year))
-    before = year - 1 if any(key in run.inputs for key in earlier) else year
+    earlier = (Key("declared_catch", unit, age, y) for y in range(year - 1, EARLIEST_YEAR - 1, -1))
+    before = year - 1 if any(map(run.has, earlier)) else year
     now = 1 - run.value("delayed_spawner_share", unit, year=year)
     late = run.value("delayed_spawner_share", unit, year=before)
     alive = now * _escapement(run, unit, age, year) + late * _escapement(run, unit, age, before)

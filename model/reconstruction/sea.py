@@ -1,7 +1,7 @@
 """Catches at sea: the Faroes, West Greenland, and Newfoundland and Labrador."""
 
 from salmondb.model.biology import FAROES_MATURING_SHARE
-from salmondb.model.reconstruction.engine import Draws, Run, formula
+from salmondb.model.reconstruction.engine import Draws, MissingError, Run, formula
 from salmondb.model.reconstruction.nac import IMMATURE_SHARE, LABRADOR_COUNTS_FROM
 from salmondb.model.reconstruction.neac import declared_share
 from salmondb.schemas.areas import children
@@ -15,11 +15,17 @@ SUBSISTENCE_IMMATURE_SHARE = (0.05, 0.1)
 LABRADOR_ORIGIN_EARLY, LABRADOR_ORIGIN_LATE = (0.6, 0.8), (0.9, 1.0)
 
 
-@formula("faroes_catch", ["NEC"], FAROES_AGES)
-def faroes_catch(run: Run, _: str, age: str, year: int) -> Draws:
-    """Catch x wild share. The 1SW catch is first divided by 1 - U, and 78% of it matures
-    (Stock Annex 3.2.1)."""
-    declared = run.value("declared_catch", "FAR", "MSW" if age == "MSW" else "1SW", year)
+def sea_age(age: str) -> str:
+    """Of one of FAROES_AGES."""
+    return "MSW" if age == "MSW" else "1SW"
+
+
+def _wild_at_faroes(run: Run, age: str, year: int) -> Draws:
+    run.describe(
+        "Catch x wild share. The 1SW catch is first divided by 1 - U, and 78% of it matures"
+        " (Stock Annex 3.2.1)."
+    )
+    declared = run.value("declared_catch", "FAR", sea_age(age), year)
     if declared == 0:
         return 0.0
     wild = declared * run.value("wild_share", "FAR", year=year)
@@ -29,9 +35,31 @@ def faroes_catch(run: Run, _: str, age: str, year: int) -> Draws:
     return share * wild / declared_share(run, "FAR", "1SW", year)
 
 
+def american_share_at_faroes(run: Run, age: str, year: int) -> float | None:
+    """The share for the sea age, else for both ages, or None where neither is loaded."""
+    share = run.optional("faroes_nac_share", "FAR", sea_age(age), year)
+    return run.optional("faroes_nac_share", "FAR", year=year) if share is None else share
+
+
+@formula("faroes_catch", ["NEC"], FAROES_AGES)
+def faroes_catch(run: Run, _: str, age: str, year: int) -> Draws:
+    """The wild catch, less any North American share."""
+    wild, american = _wild_at_faroes(run, age, year), american_share_at_faroes(run, age, year)
+    return wild * (1 - american) if american else wild
+
+
+@formula("faroes_catch", ["NAC"], FAROES_AGES)
+def american_faroes_catch(run: Run, _: str, age: str, year: int) -> Draws:
+    """The wild catch x its North American share."""
+    share = american_share_at_faroes(run, age, year)
+    if share is None:
+        raise MissingError(Key("faroes_nac_share", "FAR"))
+    return _wild_at_faroes(run, age, year) * share
+
+
 def _nac_share(run: Run, year: int) -> Draws:
     samples = [Key("sampled_fish", "GLD", year=year, category=c) for c in CONTINENTS]
-    if not any(key in run.inputs for key in samples):
+    if not any(map(run.has, samples)):
         run.describe("The North American share is uniform between its bounds from scales.")
         return run.between(Key("nac_share", "GLD", year=year))
     run.describe("The North American share is Beta(NAC fish sampled, NEAC fish sampled).")

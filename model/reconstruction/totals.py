@@ -2,15 +2,16 @@
 
 from functools import partial
 
-from salmondb.model.reconstruction import eggs, nac, neac, origins, pfa, sea
+from salmondb.model.reconstruction import eggs, limits, nac, neac, origins, pfa, sea
 from salmondb.model.reconstruction.engine import Draws, Run, formula
 from salmondb.schemas.areas import AREAS, units_of
 
-__all__ = ["eggs", "nac", "neac", "origins", "pfa", "sea"]  # importing these registers formulas
+# Importing these registers their formulas.
+__all__ = ["eggs", "limits", "nac", "neac", "origins", "pfa", "sea"]
 
 _SUMMED = {
     "returns", "homewater_catch", "spawners", "eggs", "lagged_spawners", "lagged_eggs",
-    "pfa", "pfa_2sw", "faroes_origin_share", "greenland_origin_share",
+    "pfa", "pfa_2sw", "faroes_origin_share", "greenland_origin_share", "greenland_yearly_share",
 }  # fmt: skip
 _GROUPS = [code for code, area in AREAS.items() if area.kind in ("country", "complex")] + ["NEC"]
 

@@ -42,7 +42,16 @@ PRINTED = {
     "assumed": {
         Key("smolt_age_share", "LB", "4FW"): 0.54,
         Key("two_sw_share", "QC", bound="max"): 0.78,
-        Key("months_to_faroes", "NEC", "MSW"): 14,
+        Key("faroes_southern_share", "NEC", "MSW"): 0.37,
+    },
+    "reference/parameters.csv": {Key("months_to_faroes", "NEC", "MSW"): 13.5},
+    "reference/faroes-samples.csv": {
+        Key("faroes_one_sw_share", "NEC", year=1988): round(8637 / (8637 + 87_629), 4),
+        Key("faroes_farmed_share", "NEC", year=1989): 0.2,
+    },
+    "reference/conservation-limits-complexes.csv": {
+        Key("conservation_limit", "NEC_S", "1SW"): 565_183,
+        Key("conservation_limit", "NEC_N", "MSW"): 131_356,
     },
     "reference/return-timing.csv": {Key("return_months", "RU_AK", "1SW"): 7.5},
     "reference/conservation-limits-2sw.csv": {Key("conservation_limit", "LB", "2SW"): 34746},

@@ -19,7 +19,10 @@ EXAMPLE = Path(__file__).parents[1] / "example"
 _AUTHOR = "salmondb demo"
 _REFERENCE = (
     "return-timing",
+    "parameters",
+    "faroes-samples",
     "conservation-limits-2sw",
+    "conservation-limits-complexes",
     "management-objectives",
     "fwi-west-greenland-indicators",
 )
