@@ -31,7 +31,8 @@ def copy_of(path: Path, make: Callable[[Path], None]) -> Copy:
         # Taken first, so that a change during the copying is noticed next time.
         identity = _identity(path)
         known, copy = _kept.pop(path, (None, None))
-        if copy is None or known != identity:
+        # A system may clear old temporary files under a process that runs for weeks.
+        if copy is None or known != identity or not copy.path.exists():
             copy = Copy()
             make(copy.path)
         _kept[path] = identity, copy

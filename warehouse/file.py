@@ -42,6 +42,11 @@ def read_from_copies(on: bool = True) -> None:
 @contextmanager
 def reading(path: Path) -> Iterator[Connection]:
     """A read-only connection to the file, or to a private copy of it in the present format."""
+    if not _always_copy:
+        with _opened(path) as (con, version):
+            if version == schema.FORMAT:
+                yield con
+                return
     with _source(path) as source, _plain_errors(path), _attached(source, "read_only") as con:
         yield con
 
