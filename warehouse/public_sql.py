@@ -69,7 +69,8 @@ def _catalogue(con: Connection) -> tuple[set[Name], set[Name], set[str], set[str
     """The public views and table macros, and the system's views and private functions."""
     views: set[Name] = set()
     macros: set[Name] = set()
-    private_views, private_scalars = set(), set(_PRIVATE_SCALARS)
+    private_views: set[str] = set()
+    private_scalars = set(_PRIVATE_SCALARS)
     for kind, internal, schema, name in rows(
         con,
         """select 'view', internal, lower(schema_name), lower(view_name) from duckdb_views()
