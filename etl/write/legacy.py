@@ -43,7 +43,7 @@ def _row(layout: Layout, area: str, year: int, values: Values) -> list[float | N
     return numbers
 
 
-def _text(number: float | None) -> str:
+def number_text(number: float | None) -> str:
     """Every digit and no exponent, which R, BUGS and Excel all read."""
     return "NA" if number is None else f"{Decimal(repr(number)).normalize():f}"
 
@@ -65,7 +65,7 @@ def annual_data(
         if years := _years(rowed, form.columns, area):
             rows = [[YEAR[0], *(column.heading for column in form.columns)]]
             rows += [
-                [str(year), *map(_text, _row(form, area, year, values))]
+                [str(year), *map(number_text, _row(form, area, year, values))]
                 for year in range(years[0], years[-1] + 1)
             ]
             text = "".join("\t".join(row) + "\n" for row in rows)
@@ -97,6 +97,8 @@ def nac_bugs(observations: pl.DataFrame) -> dict[str, bytes]:
     vectors: dict[str, Sequence[float | None]] = {}
     for column, numbers in zip(NAC_BUGS.columns, series, strict=True):
         vectors[column.heading] = vectors[BUGS_TWINS.get(column.heading, column.heading)] = numbers
-    entries = (f"{name} = c({', '.join(map(_text, vector))})" for name, vector in vectors.items())
+    entries = (
+        f"{name} = c({', '.join(map(number_text, vector))})" for name, vector in vectors.items()
+    )
     body = ",\n".join(entries)
     return {BUGS_FILE: f"# Years {years[0]} to {years[-1]}\nlist(\n{body}\n)\n".encode()}
