@@ -27,8 +27,9 @@ RIVER_CATEGORIES = tuple(f"C{number}" for number in range(1, 7))
 NORTH_EAST_GEARS = ("total", "drift_nets", "tj_nets")
 # What drives a NEAC unit's returns. While one of these is filled, its returns are widened.
 FILLED_CATCHES = ("declared_catch", "declared_net_catch", "declared_rod_catch", "declared_returns")
-# The variances that widen those returns. They are withdrawn when a report replaces the fill.
-FILL_VARIANCES = ("fill_error_variance", "fill_model_variance")
+# What a fill stores to widen those returns. All are withdrawn when a report replaces the fill.
+FILL_VARIANCES = ("fill_error_variance", "fill_model_variance", "fill_split_weight", "fill_method")
+FILL_METHODS = {"mean": 1, "recency": 2, "dirichlet": 3}  # as stored in fill_method
 EARLIEST_YEAR, LATEST_YEAR = 1950, 2100
 
 # Monthly natural mortality where none is loaded, and its uncertainty (Stock Annex 3.2.1, 3.2.3).
@@ -127,6 +128,10 @@ _NEAC = (
     _number("fill_model_variance",
             "Cross-validated mean variance of log returns in a filled year (gamma)",
             NEAC_UNITS, ages=SEA_AGES),
+    _number("fill_split_weight", "Dirichlet weight of a filled catch within its country's",
+            NEAC_UNITS, ages=SEA_AGES),
+    _number("fill_method", "How a year was filled: 1 or absent mean, 2 recency, 3 dirichlet",
+            NEAC_UNITS, minimum=1, maximum=len(FILL_METHODS)),
 )
 
 _NAC = (

@@ -7,9 +7,9 @@ are our reading of the forms, set out in docs/reconstruction.md.
 import numpy as np
 
 from salmondb.model.reconstruction.engine import Draws, Run, formula
-from salmondb.schemas.areas import NEAC_UNITS, units_of
+from salmondb.schemas.areas import NEAC_UNITS, country_of, units_of
 from salmondb.schemas.keys import STAND_INS, Key
-from salmondb.schemas.variables import EARLIEST_YEAR, FILLED_CATCHES, SEA_AGES
+from salmondb.schemas.variables import EARLIEST_YEAR, FILL_METHODS, FILLED_CATCHES, SEA_AGES
 
 IRISH_ROD_RATE_FROM = 2007
 NORTHERN_IRISH_ROD_RATE_FROM = 2002
@@ -59,27 +59,35 @@ def _scottish_fish(run: Run, age: str, year: int) -> float:
     return declared * share / (1 - run.value("north_east_unreported_rate", "EW", year=year))
 
 
-def _catch(run: Run, unit: str, age: str, year: int) -> Draws:
-    def value(variable: str) -> float:
-        return run.value(variable, unit, age, year)
+def declared_fish(run: Run, unit: str, age: str, year: int) -> float:
+    """A unit's declared catch of one sea age. Pechora has none once it declares returns."""
+    if unit == "RU_RP" and year >= PECHORA_RETURNS_FROM:
+        return 0.0
+    if unit == "EW":
+        total = run.value("declared_catch", unit, "all", year)
+        return total * _age_share(run, "one_sw_share", age, year)
+    if unit not in _NORTHERN_IRELAND:
+        return run.value("declared_catch", unit, age, year)
+    nets = run.value("declared_net_catch", unit, age, year)
+    if year < NORTHERN_IRISH_ROD_RATE_FROM:
+        return nets
+    return nets + run.value("declared_rod_catch", unit, age, year)
 
+
+def _catch(run: Run, unit: str, age: str, year: int) -> Draws:
     if unit == "RU_RP" and year >= PECHORA_RETURNS_FROM:
         run.describe("C = H x R.")
         return own_returns(run, unit, age, year) * _rate(run, "exploitation_rate", unit, age, year)
+    declared = declared_fish(run, unit, age, year)
     if unit == "EW":
         run.describe("C = declared total x age share / (1 - U) - X.")
-        total = run.value("declared_catch", unit, "all", year)
-        declared = total * _age_share(run, "one_sw_share", age, year)
         return declared / declared_share(run, unit, age, year) - _scottish_fish(run, age, year)
     if unit not in _NORTHERN_IRELAND:
         run.describe("C = declared catch / (1 - U).")
-        declared = value("declared_catch")
     elif year < NORTHERN_IRISH_ROD_RATE_FROM:
         run.describe("C = net catch / (1 - U).")
-        declared = value("declared_net_catch")
     else:
         run.describe("C = (net catch + rod catch) / (1 - U).")
-        declared = value("declared_net_catch") + value("declared_rod_catch")
     return declared / declared_share(run, unit, age, year)
 
 
@@ -112,11 +120,38 @@ def own_returns(run: Run, unit: str, age: str, year: int) -> Draws:
     return _catch(run, unit, age, year) / exploitation()
 
 
-def _widening(run: Run, unit: str, age: str, year: int) -> Draws:
+def _split_weight(run: Run, unit: str, age: str, year: int) -> float | None:
+    if run.optional("fill_method", unit, year=year) != FILL_METHODS["dirichlet"]:
+        return None
+    return run.optional("fill_split_weight", unit, age, year)
+
+
+def _split(run: Run, unit: str, age: str, year: int) -> Draws:
+    """A catch's share of its country's filled catch, over its mean share."""
+    run.describe(
+        "The year is filled: the country's catch is split among its units and ages by a Dirichlet,"
+        " and R and C move with their share."
+    )
+    weights = {
+        (other, label): weight
+        for other in units_of(country_of(unit))
+        for label in SEA_AGES
+        if (weight := _split_weight(run, other, label, year))
+    }
+    parts = {
+        cell: run.generator("fill_split", *cell, year).gamma(weight, size=run.size)
+        for cell, weight in weights.items()
+    }
+    return parts[unit, age] / sum(parts.values()) * sum(weights.values()) / weights[unit, age]
+
+
+def widening(run: Run, unit: str, age: str, year: int) -> Draws:
     """The factor on a filled year's returns and catch (WGNAS 2023, absence of Russian data)."""
     catches = (Key(name, unit, label, year) for name in FILLED_CATCHES for label in (age, "all"))
     if not any(run.basis_of(key) == "imputed" for key in catches):
         return 1.0
+    if _split_weight(run, unit, age, year):
+        return _split(run, unit, age, year)
     error = run.optional("fill_error_variance", unit, age, year)
     if error is None:
         return 1.0
@@ -133,7 +168,7 @@ def _widening(run: Run, unit: str, age: str, year: int) -> Draws:
 
 
 def _finish(run: Run, own: Draws, unit: str, age: str, year: int) -> Draws:
-    fish = own * _widening(run, unit, age, year)
+    fish = own * widening(run, unit, age, year)
     if unit != "SC_EA":
         return fish
     run.describe("X is added, unraised.")

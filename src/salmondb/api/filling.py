@@ -13,6 +13,7 @@ def fill(
     area: str,
     years: int | Iterable[int],
     *,
+    method: str = "mean",
     dry_run: bool = False,
     message: str | None = None,
     author: str | None = None,
@@ -22,6 +23,9 @@ def fill(
     Args:
         area: A European country or stock unit.
         years: The missing year or years.
+        method: "mean" scales the last five years' mean, as the working group does. "recency"
+            uses every earlier year, and recent ones most. "dirichlet" draws the split of a whole
+            country's catch among its units and sea ages, so that every draw sums to that catch.
         dry_run: Show the values, and store nothing.
         message: Why, for the log.
         author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
@@ -31,11 +35,18 @@ def fill(
 
     Raises:
         SalmonError: The years are reported already, too few earlier years are, or the national
-            catch (`national_catch_t`) has not been loaded.
+            catch (`national_catch_t`) has not been loaded. Or the method is unknown, or is
+            "dirichlet" for part of a country.
     """
     wanted = [years] if isinstance(years, int) else sorted(set(years))
     for year in wanted:
         require_year(year)
     return filling.fill(
-        self.path, area_code(area), wanted, dry_run=dry_run, author=author, message=message
+        self.path,
+        area_code(area),
+        wanted,
+        method=method,
+        dry_run=dry_run,
+        author=author,
+        message=message,
     )

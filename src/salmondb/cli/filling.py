@@ -24,6 +24,14 @@ def fill(
         list[str],
         option("The missing year, or a span; may be repeated.", "Y|A:B", "--year", "--years"),
     ],
+    method: Annotated[
+        str,
+        option(
+            "mean: of the last five years. recency: all years, recent ones most. dirichlet: a"
+            " random split that sums to the national catch.",
+            "NAME",
+        ),
+    ] = "mean",
     dry_run: DryRun = False,
     message: Message = None,
     author: Author = None,
@@ -32,5 +40,7 @@ def fill(
 ) -> None:
     """Impute a missing submission from the country's total catch in tonnes."""
     years = [y for span in map(year_range, year) if span for y in range(span[0], span[1] + 1)]
-    result = warehouse(db).fill(area, years, dry_run=dry_run, message=message, author=author)
+    result = warehouse(db).fill(
+        area, years, method=method, dry_run=dry_run, message=message, author=author
+    )
     finish(result, json, show_load)

@@ -8,7 +8,7 @@ import polars as pl
 
 from salmondb.defaults import DRAWS, SEED
 from salmondb.model.reconstruction import Input
-from salmondb.model.reconstruction.fill import Filler
+from salmondb.model.reconstruction.fill import Filler, method_of
 from salmondb.schemas.areas import NEAC_UNITS, country_of
 from salmondb.schemas.findings import Check, Finding, SalmonError
 from salmondb.schemas.keys import KEY, Key
@@ -38,11 +38,13 @@ def overtaken(state: pl.DataFrame) -> list[Finding]:
     areas = {area for unit, _ in fills for area in (unit, country_of(unit))}
     known = state.filter(pl.col("area").is_in(areas), pl.col("value").is_finite())
     inputs = {Key(*k): Input(v, b) for *k, v, b in known.select(*KEY, "value", "basis").iter_rows()}
-    fillers = {unit: Filler(inputs, unit, SEED, DRAWS) for unit in {unit for unit, _ in fills}}
+    methods = {(unit, year): method_of(inputs, unit, year) for unit, year in fills}
+    needed = {(unit, method) for (unit, _), method in methods.items()}
+    fillers = {(unit, m): Filler(inputs, unit, SEED, DRAWS, m) for unit, m in needed}
     return [
         finding
         for (unit, year), values in sorted(fills.items())
-        for finding in _warnings(fillers[unit], year, values)
+        for finding in _warnings(fillers[unit, methods[unit, year]], year, values)
     ]
 
 
@@ -57,9 +59,11 @@ def _warnings(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Fi
         )
         findings.append(PARTLY_FILLED.finding(message, area=filler.unit, year=year))
     if own and year not in filler.reported and _has_moved(filler, year, own):
+        area = filler.country if filler.method == "dirichlet" else filler.unit
+        method = "" if filler.method == "mean" else f" --method {filler.method}"
         message = (
             f"{filler.name}'s {year} was filled from values that have changed since."
-            f" Fill it again (salmondb fill {filler.unit} --year {year})."
+            f" Fill it again (salmondb fill {area} --year {year}{method})."
         )
         findings.append(FILL_OUTDATED.finding(message, area=filler.unit, year=year))
     return findings

@@ -6,7 +6,8 @@ from pytest import approx
 from salmondb import SalmonError
 from salmondb.model.reconstruction import Input
 from salmondb.model.reconstruction.fill import Filler
-from salmondb.schemas.keys import Key
+from salmondb.schemas.keys import KEY, Key
+from salmondb.workflows.filling import filled as observations_of
 from support.inputs import form, given, run_of
 
 YEARS = range(2000, 2012)
@@ -80,3 +81,44 @@ def test_the_variance_of_log_returns_becomes_r_plus_gamma(dh):
 def test_a_missing_national_total_is_named():
     with pytest.raises(SalmonError, match="national catch of Finland in tonnes for 2014"):
         fill(history(), 2014)
+
+
+def test_recency_halves_a_years_weight_every_two_years():
+    filled = Filler(history(), "FI", 1, 100, "recency").fill(2012)
+    weights = {year: 2 ** ((year - 2011) / 2) for year in YEARS}
+    fish, tonnes = (sum(w * of[y] for y, w in weights.items()) for of in (CATCH, TONNES))
+    assert filled[Key("declared_catch", "FI", "1SW", 2012)][0] == approx(fish / tonnes * 6)
+
+
+def iceland():
+    """Two units whose shares of 1,000 fish swing between 0.3, 0.3, 0.2, 0.2 and the reverse."""
+    inputs = {}
+    for year in YEARS:
+        south = 300 if year % 2 else 200
+        for age in ("1SW", "MSW"):
+            inputs |= form("IC_SW", year, age, declared_catch=south)
+            inputs |= form("IC_NE", year, age, declared_catch=500 - south)
+        inputs |= given("IC", year, national_catch_t=3)
+    return inputs | given("IC", 2012, national_catch_t=6)
+
+
+def test_a_dirichlet_split_sums_to_the_national_catch_in_every_draw():
+    rows = observations_of(iceland(), "IC", [2012], "dirichlet").select(*KEY, "value").iter_rows()
+    values = {Key(*key): value for *key, value in rows}
+    # Each trial projects shares of 0.24 and 0.26, where 0.3 and 0.2 were reported.
+    weight = 3 / (2 * 0.06**2 / 0.24 + 2 * 0.06**2 / 0.26) - 1
+    assert values[Key("fill_split_weight", "IC_SW", "1SW", 2012)] == approx(0.26 * weight)
+    run = run_of(imputed(values))
+    total = sum(run.draws("homewater_catch", "IC", age, 2012) for age in ("1SW", "MSW"))
+    assert (total.min(), total.max()) == approx((2000 / 0.8, 2000 / 0.8))
+    part = run.summary("homewater_catch", "IC_SW", "1SW", 2012)
+    sd = (0.26 * 0.74 / (weight + 1)) ** 0.5
+    assert (part.mean, part.sd) == approx((2500 * 0.26, 2500 * sd), rel=0.02)
+
+
+def test_a_dirichlet_split_needs_the_whole_country():
+    with pytest.raises(SalmonError, match="Name the country"):
+        observations_of(iceland(), "IC_SW", [2012], "dirichlet")
+    reported = [form("IC_NE", 2012, age, declared_catch=9) for age in ("1SW", "MSW")]
+    with pytest.raises(SalmonError, match="needs all of Iceland to lack its catch in 2012"):
+        observations_of(iceland() | reported[0] | reported[1], "IC", [2012], "dirichlet")
