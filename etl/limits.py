@@ -45,9 +45,3 @@ def enforce(amount: int, limit: int, what: str) -> None:
             f"This is past the limit of {limit:,} {what}. Remove what is not data, or split it.",
             LIMIT_EXCEEDED,
         )
-
-
-def enforce_sheet_size(rows: int, columns: int, cells: int) -> None:
-    enforce(rows, ROWS, "rows")
-    enforce(columns, COLUMNS, "columns")
-    enforce(cells, CELLS, "cells")

@@ -76,7 +76,7 @@ class Sheet:
     earlier_rows: int = 0  # in the sheets before it
 
     @classmethod
-    def after(cls, earlier: list["Sheet"], name: str, hidden: bool) -> "Sheet":
+    def after(cls, earlier: list["Sheet"], name: str | None, hidden: bool) -> "Sheet":
         """The next sheet of a workbook, whose limits hold for all its sheets together."""
         limits.enforce(len(earlier) + 1, limits.SHEETS, "sheets")
         last = earlier[-1] if earlier else cls(None)

@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +10,7 @@ from itertools import islice
 from typing import cast
 
 from salmondb.etl import limits
-from salmondb.etl.cells.grid import Cell, Sheet
+from salmondb.etl.cells.grid import Cell, Sheet, stray_cell
 from salmondb.etl.limits import Refusal
 
 SEPARATORS = "\t;,| "
@@ -30,7 +29,9 @@ _LIKELY = re.compile(
 )
 _CYRILLIC = re.compile(rb"[\xc0-\xff]{4}|\xc3\xee\xe4")
 _STRAY = re.compile("[\udc80-\udcff]")
+_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
 _NOT_TEXT = "The file is not text or a workbook. Save the table as .xlsx or .csv."
 _HEAD = 200_000  # characters in which the headings are looked for
 
@@ -46,6 +47,13 @@ def _declared_encoding(data: bytes) -> str | None:
     return None
 
 
+def _sample(data: bytes) -> bytes:
+    """Enough of a file to infer its code page: a stretch from its first accent."""
+    accent = re.search(rb"[\x80-\xff]", data)
+    start = max(accent.start() - 10, 0) if accent else 0
+    return data[start : start + limits.MEGABYTE]
+
+
 def _code_page(data: bytes) -> str:
     if _CYRILLIC.search(data):
         return "cp1251"
@@ -54,11 +62,10 @@ def _code_page(data: bytes) -> str:
 
 def _decode_mixed_utf8(data: bytes) -> str | None:
     """Decode a file that is UTF-8 but for a few cp1252 letters. None if it is not such a file."""
-    text = data.decode("utf-8", "surrogateescape")
-    strays = len(_STRAY.findall(text))
-    if strays > len(_LIKELY.findall(text)):
+    sample = _sample(data).decode("utf-8", "surrogateescape")
+    if len(_STRAY.findall(sample)) > len(_LIKELY.findall(sample)):
         return None
-    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
+    return data.decode("utf-8", "surrogateescape").translate(_AS_CP1252)
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -75,7 +82,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
             if patched := _decode_mixed_utf8(data):
                 text, inferred = patched, "UTF-8 with some cp1252"
             else:
-                name = inferred = _code_page(data)
+                name = inferred = _code_page(_sample(data))
                 text = data.decode(name)
     except LookupError as error:
         raise Refusal(
@@ -94,8 +101,34 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     return unicodedata.normalize("NFC", text), inferred
 
 
+def _lines(text: str) -> Iterator[str]:
+    """As from a file. StringIO would hold a copy of four bytes for each character."""
+    for line in _LINE.finditer(text):
+        if line.end() - line.start() > limits.LINE_LENGTH:
+            limits.enforce(line.end() - line.start(), limits.LINE_LENGTH, "characters in a line")
+        yield line[0]
+
+
+def _line_count(text: str) -> int:
+    return max(text.count("\n"), text.count("\r")) + (text[-1] not in "\r\n")
+
+
+def _without_empty_end(text: str) -> str:
+    """A sheet that is formatted to its last row is saved with a million lines of separators."""
+    last = _LINE.match(text, len(text.rstrip(SEPARATORS + "\r\n")))
+    return text[: last.end()] if last else text
+
+
+def _clipped(row: list[str], index: int) -> list[str]:
+    """A row without its cells past the limit, which must be blank."""
+    if "".join(row[limits.COLUMNS :]).strip():
+        column = next(i for i in range(limits.COLUMNS, len(row)) if row[i].strip())
+        raise stray_cell(None, (index, column), row[column], f"{limits.COLUMNS:,} columns")
+    return row[: limits.COLUMNS]
+
+
 def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines: Iterator[str] = io.StringIO(text, newline="")
+    lines = _lines(text)
     if separator == " ":
         lines = (line.strip().replace("\t", " ") + "\n" for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -132,7 +165,9 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
         lines = sum(len(row) > 1 for row in rows) if separator != " " else 0
         return max((score(row) for row in rows if len(row) > 1), default=0), lines
 
-    lines = max(text.count("\n"), text.count("\r")) + (text[-1] not in "\r\n")
+    if (lines := _line_count(text)) > limits.ROWS:
+        text = _without_empty_end(text)
+        lines = _line_count(text)
     limits.enforce(lines, limits.ROWS, "rows")
     separator = max((mark for mark in SEPARATORS if mark == "\t" or mark in text), key=merit)
     if separator != " ":
@@ -141,10 +176,11 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
     cells = 0
     try:
         for row in _records(text, separator):
-            rows.append(row)
+            rows.append(row if len(row) <= limits.COLUMNS else _clipped(row, len(rows)))
             cells += len(row)
-            if len(row) > limits.COLUMNS or cells > limits.CELLS:
-                limits.enforce_sheet_size(len(rows), len(row), cells)
+            if cells > limits.CELLS or len(rows) > limits.ROWS:
+                limits.enforce(len(rows), limits.ROWS, "rows")
+                limits.enforce(cells, limits.CELLS, "cells")
     except csv.Error as error:
         raise Refusal(
             f"A cell in row {len(rows) + 1} is too long. Look for a quotation mark that is not "

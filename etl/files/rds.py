@@ -1,165 +1,119 @@
-"""Named lists of vectors and arrays, from the files that R's saveRDS writes.
+"""What an R file holds: tables, which become sheets, or named arrays."""
 
-Every length in the file is checked against the bytes that follow, so damage cannot exhaust memory.
-The format is described in R Internals, section 1.8.
-"""
+import math
+from datetime import date, timedelta
 
-import bz2
-import lzma
-import struct
-import zlib
-from dataclasses import dataclass, field
-from typing import Any
-
-from salmondb.etl import limits
+from salmondb.etl import checks, limits
+from salmondb.etl.cells.grid import Aside, Cell, Fault, Sheet
+from salmondb.etl.files.r_objects import ADVICE, Vector, is_r_file, read_object
+from salmondb.etl.files.workbooks.looks import date_cell
 from salmondb.etl.limits import Refusal
+from salmondb.schemas.catalogue import BUILT_IN
 
-_XDR = b"X\n"
-_UNPACKERS: dict[bytes, Any] = {
-    b"\x1f\x8b": lambda: zlib.decompressobj(31),
-    b"BZh": bz2.BZ2Decompressor,
-    b"\xfd7zXZ\0": lambda: lzma.LZMADecompressor(memlimit=limits.UNPACKED_BYTES),
-}
-_SYMBOL, _PAIR, _CHARS, _LOGICALS, _INTEGERS, _REALS, _STRINGS, _LIST = 1, 2, 9, 10, 13, 14, 16, 19
-_ALTREP, _NULL, _REFERENCE = 238, 254, 255
-_HAS_ATTRIBUTES, _HAS_TAG, _LATIN_1 = 1 << 9, 1 << 10, 4 << 12
-_NA_INTEGER, _NA_PAYLOAD = -(2**31), struct.pack(">i", 1954)
-_ADVICE = "Save a named list of numeric arrays with saveRDS() and its defaults."
+Member = tuple[str, Vector]
+_ARRAYS = {array.name for array in BUILT_IN.lcm.arrays}
+_SECONDS_PER_DAY = 86_400
 
 
-@dataclass
-class Vector:
-    """Numbers, strings or other vectors, column by column. R's NA is None."""
+def _is_table(vector: Vector) -> bool:
+    return "data.frame" in vector.texts_of("class")
 
-    items: list[Any] = field(default_factory=list)
-    attributes: dict[str, "Vector"] = field(default_factory=dict)
 
-    def attribute(self, name: str) -> list[Any]:
-        return self.attributes[name].items if name in self.attributes else []
+def _members(vector: Vector) -> list[Member]:
+    """The items of a list in which each has a name. Otherwise, none."""
+    names = vector.texts_of("names")
+    is_list = all(isinstance(item, Vector) for item in vector.items)
+    if is_list and len(names) == len(vector.items) and not _is_table(vector):
+        return list(zip(names, vector.items, strict=True))
+    return []
 
-    def texts(self) -> list[str]:
-        """As R's as.character gives them."""
-        items = self.items
-        if levels := {float(i): level for i, level in enumerate(self.attribute("levels"), 1)}:
-            items = [levels.get(item) if isinstance(item, float) else None for item in items]
-        return [
-            f"{item:.15g}" if isinstance(item, float) else item if isinstance(item, str) else "NA"
-            for item in items
-        ]
+
+def _contents(data: bytes) -> list[Member]:
+    """A file's tables or its arrays. A workspace's lists are opened, as an RDS file's one is."""
+    whole, is_workspace = read_object(data)
+    if _is_table(whole):
+        return [("", whole)]
+    members = _members(whole)
+    if is_workspace:
+        visible = [(name, vector) for name, vector in members if name != ".Random.seed"]
+        members = [one for name, vector in visible for one in _members(vector) or [(name, vector)]]
+    if not members:
+        raise Refusal(f"The R file does not hold a data frame or a named list. {ADVICE}")
+    return members
 
 
 def is_rds(name: str, data: bytes) -> bool:
-    is_packed = data.startswith(tuple(_UNPACKERS))
-    return data.startswith(_XDR + b"\0\0\0") or (is_packed and name.casefold().endswith(".rds"))
+    """Whether a file holds R arrays, whatever its name. R's tables are read as sheets."""
+    if not is_r_file(data):
+        return False
+    return not all(_is_table(vector) and own not in _ARRAYS for own, vector in _contents(data))
 
 
-class _Stream:
-    def __init__(self, data: bytes) -> None:
-        self.data, self.at, self.cells = data, len(_XDR), 0
-        self.symbols: list[Vector] = []
-
-    def take(self, size: int) -> bytes:
-        if not 0 <= size <= len(self.data) - self.at:
-            raise ValueError("cut short")
-        self.at += size
-        return self.data[self.at - size : self.at]
-
-    def integer(self) -> int:
-        return int.from_bytes(self.take(4), signed=True)
-
-    def counted(self, length: int) -> int:
-        self.cells += abs(length)
-        limits.enforce(self.cells, limits.ROWS, "values in an R file")
-        return length
-
-    def item(self) -> Vector:
-        flags = self.integer()
-        kind = flags & 255
-        if kind == _NULL:
-            return Vector()
-        if kind == _SYMBOL:
-            self.symbols.append(self.item())
-            return self.symbols[-1]
-        if kind == _REFERENCE:
-            return self.symbols[(flags >> 8 or self.integer()) - 1]
-        if kind == _PAIR:
-            return self._pairs(flags)
-        if kind == _ALTREP:
-            return self._compact()
-        vector = Vector(self._items(kind, flags))
-        if flags & _HAS_ATTRIBUTES:
-            vector.attributes = self.item().attributes
-        return vector
-
-    def _pairs(self, flags: int) -> Vector:
-        """A pairlist: its values in `items`, and those with a tag in `attributes` too."""
-        if flags & _HAS_ATTRIBUTES:
-            self.item()
-        tag = self.item().items[0] if flags & _HAS_TAG else None
-        first, rest = self.item(), self.item()
-        return Vector([first, *rest.items], ({tag: first} if tag else {}) | rest.attributes)
-
-    def _items(self, kind: int, flags: int) -> list[Any]:
-        if kind not in (_CHARS, _LOGICALS, _INTEGERS, _REALS, _STRINGS, _LIST):
-            raise Refusal(f"The R file holds a function or other object, not data. {_ADVICE}")
-        length = self.integer()
-        if kind == _CHARS:
-            encoding = "latin-1" if flags & _LATIN_1 else "utf-8"
-            return [None if length == -1 else self.take(length).decode(encoding, "replace")]
-        self.counted(length)
-        if kind in (_STRINGS, _LIST):
-            items = [self.item() for _ in range(length)]
-            return items if kind == _LIST else [item.items[0] for item in items]
-        if kind == _REALS:
-            raw = self.take(8 * length)
-            return [
-                None if real != real and raw[8 * i + 4 : 8 * i + 8] == _NA_PAYLOAD else real
-                for i, real in enumerate(struct.unpack(f">{length}d", raw))
-            ]
-        cast = bool if kind == _LOGICALS else float
-        numbers = struct.unpack(f">{length}i", self.take(4 * length))
-        return [None if number == _NA_INTEGER else cast(number) for number in numbers]
-
-    def _compact(self) -> Vector:
-        """Expand R's compact (ALTREP) forms of 1:n, as.character(x) and wrapped vectors."""
-        kind, state, attributes = self.item().items[0].items[0], self.item(), self.item().attributes
-        if kind.startswith("compact_"):
-            length, start, step = state.items
-            return Vector([start + i * step for i in range(self.counted(int(length)))], attributes)
-        if kind == "deferred_string":
-            return Vector(state.items[0].texts(), attributes)
-        if kind.startswith("wrap_"):
-            return Vector(state.items[0].items, attributes)
-        raise Refusal(f"The R file holds a vector of an unknown kind. {_ADVICE}")
+def read_list(data: bytes) -> list[Member]:
+    return _contents(data)
 
 
-def _unpacked(data: bytes) -> bytes:
-    for mark, make in _UNPACKERS.items():
-        if data.startswith(mark):
-            unpacker = make()
-            data = unpacker.decompress(data, limits.FILE_BYTES + 1)
-            limits.enforce(len(data), limits.FILE_BYTES, "bytes in a file")
-            if not unpacker.eof:
-                raise ValueError("cut short")
-            break
-    return data
+def _date(days: object) -> Cell:
+    if not isinstance(days, float):
+        return ""
+    return date_cell(str(date(1970, 1, 1) + timedelta(days) if abs(days) < 5e5 else days))
 
 
-def read_list(data: bytes) -> list[tuple[str, Vector]]:
-    try:
-        stream = _Stream(_unpacked(data))
-        if not stream.data.startswith(_XDR):
-            raise Refusal(f"The file is not in R's usual RDS format. {_ADVICE}")
-        version, _, _ = (stream.integer() for _ in range(3))
-        if version == 3:
-            stream.take(stream.integer())  # the name of the writer's encoding
-        whole = stream.item()
-    except Refusal:
-        raise
-    except Exception as error:  # damage shows as an error of any kind
-        raise Refusal("The R file is damaged or cut short. Send it again.") from error
-    names = whole.attributes.get("names", Vector()).texts()
-    is_list = all(isinstance(item, Vector) for item in whole.items)
-    if not (names and is_list and len(names) == len(whole.items)):
-        raise Refusal(f"The R file does not hold a named list. {_ADVICE}")
-    return list(zip(names, whole.items, strict=True))
+def _plain(item: object) -> Cell:
+    if isinstance(item, bool):
+        return "TRUE" if item else "FALSE"
+    if isinstance(item, float):
+        return item if math.isfinite(item) else str(item)
+    return item if isinstance(item, str) else ""
+
+
+def _column(vector: Vector) -> list[Cell]:
+    """A column's cells as R prints them. A missing number is NA, and a missing text is blank."""
+    classes, kind = vector.texts_of("class"), vector.special_kind()
+    if "factor" in classes:
+        return ["" if text == "NA" else text for text in vector.texts()]
+    if "Date" in classes or "POSIXct" in classes:
+        unit = 1 if "Date" in classes else _SECONDS_PER_DAY
+        return [_date(item / unit if isinstance(item, float) else None) for item in vector.items]
+    if kind or any(isinstance(item, Vector) for item in vector.items):
+        kind = kind or "a list"
+        message = f"This column is {kind} in R. Make it plain numbers or text, and save it again."
+        return [Fault(checks.CELL_FORMAT, kind, message)] * len(vector.items)
+    missing = "NA" if any(isinstance(item, float) for item in vector.items) else ""
+    return [missing if item is None else _plain(item) for item in vector.items]
+
+
+def _fill(sheet: Sheet, frame: Vector) -> None:
+    names = frame.texts_of("names")
+    if len(names) != len(frame.items) or not all(isinstance(one, Vector) for one in frame.items):
+        raise Refusal("The R data frame is damaged. Save it again.")
+    limits.enforce(len(names), limits.COLUMNS, "columns")
+    columns = [_column(vector) for vector in frame.items]
+    row_names = frame.attribute("row.names")
+    if any(isinstance(name, str) and not name.isdecimal() for name in row_names):
+        names, columns = ["", *names], [list(map(_plain, row_names)), *columns]
+    if len(set(map(len, columns))) > 1:
+        raise Refusal(
+            "The R data frame has a matrix or another table as a column. Give it plain columns, "
+            "and save it again."
+        )
+    sheet.rows = [list(names)]
+    for cells in zip(*columns, strict=True):
+        sheet.rows.append([] if all(cell in ("", "NA") for cell in cells) else list(cells))
+    sheet.size += sum(map(len, sheet.rows))
+    for attribute in ("comment", "label", "title", "units"):
+        if text := " ".join(frame.texts_of(attribute)):
+            sheet.asides.append(Aside(f"R {attribute}", text))
+        for column, vector in enumerate(frame.items, len(names) - len(frame.items)):
+            if text := " ".join(vector.texts_of(attribute)):
+                sheet.comments[0, column] = text
+
+
+def read_tables(data: bytes) -> list[Sheet]:
+    sheets: list[Sheet] = []
+    for name, frame in _contents(data):
+        if not _is_table(frame):
+            raise Refusal("The R file holds arrays, where a table is expected.")
+        sheets.append(Sheet.after(sheets, name or None, hidden=False))
+        _fill(sheets[-1], frame)
+    return sheets

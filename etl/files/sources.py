@@ -1,19 +1,22 @@
 """The files of a load, from paths or from memory. Folders are walked and zips are opened."""
 
-import io
-import zipfile
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
+from zipfile import ZipInfo
 
 from salmondb.etl import checks, limits
+from salmondb.etl.files.archive import ZIP, Archive
+from salmondb.etl.files.r_objects import PEEK_BYTES, is_r_file
 from salmondb.etl.limits import Refusal
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.manifest import MANIFEST
 
-ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".zip"}
+_TEXTS = {".csv", ".tsv", ".tab", ".txt", ".dat"}
+_TABLES = _TEXTS | {".xlsx", ".xlsm", ".xltx", ".xls", ".ods", ".rds", ".rdata", ".rda", ".zip"}
 _SYSTEM_FILES = (".", "~$", "__macosx", "thumbs.db", "desktop.ini")
 _IN_MEMORY = "<memory>"  # the folder that all files held in memory share
 
@@ -36,9 +39,18 @@ class InputFile:
     manifest: bytes | None = None  # the one that lies beside it
 
 
+class _Entry(NamedTuple):
+    """A file that is still to be opened."""
+
+    file: Path | FileInMemory
+    name: str
+    manifest: Path | FileInMemory | None
+
+
 def stem(name: str) -> str:
-    """A file's name without folder, extension or case."""
-    return PurePosixPath(name.replace("\\", "/")).stem.strip().casefold()
+    """A file's name without folder, extension or case. macOS stores accents apart from letters."""
+    name = unicodedata.normalize("NFC", name.replace("\\", "/"))
+    return PurePosixPath(name).stem.strip().casefold()
 
 
 def _is_system_file(parts: Sequence[str]) -> bool:
@@ -81,39 +93,59 @@ def contents(file: Path | FileInMemory) -> bytes:
 
 def _manifest_beside(path: Path) -> Path | None:
     manifest = path.with_name(MANIFEST)
-    return manifest if manifest.is_file() else None
+    return manifest if manifest.exists() or manifest.is_symlink() else None
 
 
-class Archive:
-    """A zip whose members are read within the limits."""
+def _size(file: Path | FileInMemory) -> int:
+    """The bytes that a file would add to a load. One that will be refused alone adds none."""
+    try:
+        size = file.stat().st_size if isinstance(file, Path) else len(file.content)
+    except (OSError, ValueError):
+        return 0
+    return size if size <= limits.FILE_BYTES else 0
 
-    def __init__(self, data: bytes) -> None:
-        try:
-            self._zip = zipfile.ZipFile(io.BytesIO(data))
-        except Exception as error:  # zipfile raises many kinds on damaged input
-            raise Refusal("The zip or workbook is damaged or cut short. Send it again.") from error
-        self.members = [member for member in self._zip.infolist() if member.filename[-1:] != "/"]
-        self.names = {member.filename for member in self.members}
-        self.size = sum(member.file_size for member in self.members)
-        limits.enforce(len(self.members), limits.FILES, "files in a zip")
-        limits.enforce(self.size, limits.UNPACKED_BYTES, "bytes when unpacked")
 
-    @property
-    def is_document(self) -> bool:
-        return not self.names.isdisjoint(("[Content_Types].xml", "content.xml"))
+def _is_table(name: str) -> bool:
+    return PurePosixPath(name).suffix.casefold() in _TABLES and stem(name) != "readme"
 
-    def read(self, member: str | zipfile.ZipInfo) -> bytes:
-        info = self._zip.getinfo(member) if isinstance(member, str) else member
-        if info.flag_bits & 1:
-            raise Refusal("The zip is locked by a password. Send it without one.")
-        if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            # Only these two are unpacked no further than the size that they declare.
-            raise Refusal("The zip uses an unusual compression. Zip it again with the default.")
-        try:
-            with self._zip.open(info) as stream:
-                return stream.read(info.file_size + 1)
-        except Exception as error:
-            raise Refusal("The zip or workbook is damaged. Send it again.") from error
+
+def _is_r_path(path: Path) -> bool:
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return is_r_file(file.read(PEEK_BYTES))
+    except OSError:
+        return False
+
+
+def _is_r_member(archive: Archive, member: ZipInfo) -> bool:
+    try:
+        return is_r_file(next(archive.chunks(member), b""))
+    except Refusal:
+        return False
+
+
+def _manifest(file: Path | FileInMemory | None) -> bytes | None:
+    """A manifest's bytes. One that cannot be opened is empty, and so is reported as damaged."""
+    try:
+        return (
+            None if file is None else b"" if _size(file) > limits.MANIFEST_BYTES else contents(file)
+        )
+    except Refusal:
+        return b""
+
+
+class _LoadTooLarge(Exception):
+    """The files of a load are past a limit together, so none of them is read."""
+
+
+class Originals(dict[str, bytes]):
+    """The bytes of a load's files by name, and the manifest that lay beside any of them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.manifests: dict[str, bytes] = {}
 
 
 @dataclass
@@ -121,9 +153,11 @@ class InputFiles:
     """Collects the files of one load, their originals, and the findings about unreadable ones."""
 
     sources: list[InputFile] = field(default_factory=list)
-    originals: dict[str, bytes] = field(default_factory=dict)
+    originals: Originals = field(default_factory=Originals)
     findings: list[Finding] = field(default_factory=list)
     _seen: set[Path | FileInMemory] = field(default_factory=set)
+    _manifests: dict[Path | FileInMemory | None, bytes | None] = field(default_factory=dict)
+    _bytes: int = 0
     _unpacked: int = 0
 
     def keep(self, name: str, data: bytes) -> str:
@@ -142,35 +176,67 @@ class InputFiles:
         self._seen.add(file.resolve() if isinstance(file, Path) else file)
 
     def add_all(self, inputs: Sequence[Path | FileInMemory]) -> None:
-        in_memory = [one for one in inputs if isinstance(one, FileInMemory)]
-        manifests = {one for one in in_memory if name_of(one) == MANIFEST}
         try:
-            limits.enforce(len(in_memory), limits.FILES, "files in a load")
-            if len({one.content for one in manifests}) > 1:
-                raise Refusal(f"Several files are named {MANIFEST}. Send one export at a time.")
+            listed = self._listed(inputs)
+            # Sizes are added up before anything is read.
+            self._count(sum(map(_size, {entry.file for entry in listed})), files=len(listed))
+            for entry in listed:
+                self._add_file(entry)
         except Refusal as refusal:
             self.findings.append(refusal.check.finding(str(refusal)))
-            return
+        except _LoadTooLarge as error:
+            self.sources.clear()
+            message = (
+                f"Together these files are past the limit of {error} in one load. Leave out what "
+                "is not data, or load them in parts."
+            )
+            self.findings.append(checks.LIMIT_EXCEEDED.finding(message))
+
+    def _count(self, size: int = 0, unpacked: int = 0, files: int = 0) -> None:
+        self._bytes += size
+        self._unpacked += unpacked
+        if self._bytes > limits.LOAD_BYTES:
+            raise _LoadTooLarge(f"{limits.LOAD_BYTES // limits.MEGABYTE} MB")
+        if self._unpacked > limits.UNPACKED_BYTES:
+            raise _LoadTooLarge(f"{limits.UNPACKED_BYTES // limits.MEGABYTE} MB, unpacked,")
+        if len(self.sources) + files > limits.FILES:
+            raise _LoadTooLarge(f"{limits.FILES:,} files")
+
+    def _listed(self, inputs: Sequence[Path | FileInMemory]) -> list[_Entry]:
+        in_memory = [one for one in inputs if isinstance(one, FileInMemory)]
+        manifests = {one for one in in_memory if name_of(one) == MANIFEST}
+        if len({one.content for one in manifests}) > 1:
+            raise Refusal(f"Several files are named {MANIFEST}. Send one export at a time.")
+        listed = []
         for one in inputs:
             if not isinstance(one, FileInMemory):
-                self._add_path(Path(one))
+                listed += self._under(Path(one))
             elif one not in manifests:
-                self._add_file(one, name_of(one), next(iter(manifests), None))
+                listed.append(_Entry(one, name_of(one), next(iter(manifests), None)))
+        used = {entry.manifest for entry in listed}
+        named = (Path(one) for one in inputs if not isinstance(one, FileInMemory))
+        if listed and any(path.name == MANIFEST and path not in used for path in named):
+            message = (
+                "This manifest does not lie beside the files of this load, so it cannot say which "
+                "of their values are imputed or assumed. Put it in their folder, or leave it out."
+            )
+            self.findings.append(checks.MANIFEST_DAMAGED.finding(message, file=MANIFEST))
+        return listed
 
-    def _add_path(self, path: Path) -> None:
-        before = len(self.sources), len(self.findings)
+    def _under(self, path: Path) -> list[_Entry]:
         try:
-            if path.is_dir():
-                for file in self._walk(path):
-                    self._add_file(file, file.relative_to(path).as_posix(), _manifest_beside(file))
-                if before == (len(self.sources), len(self.findings)) and not self.sources:
-                    raise Refusal("The folder holds no tables. Check the path.")
-            elif path.name != MANIFEST:
-                self._add_file(path, path.name, _manifest_beside(path))
+            if not path.is_dir():
+                is_manifest = path.name == MANIFEST
+                return [] if is_manifest else [_Entry(path, path.name, _manifest_beside(path))]
+            if files := self._walk(path):
+                names = (file.relative_to(path).as_posix() for file in files)
+                return list(map(_Entry, files, names, map(_manifest_beside, files)))
+            raise Refusal("The folder holds no tables. Check the path.")
         except (OSError, ValueError, RuntimeError) as error:
             self.refuse(path.name, Refusal(f"The path cannot be read ({error}). Check it."))
         except Refusal as refusal:
             self.refuse(path.name, refusal)
+        return []
 
     def _walk(self, folder: Path) -> list[Path]:
         def under(parent: Path) -> Iterator[Path]:
@@ -183,62 +249,71 @@ class InputFiles:
                 else:
                     yield path
 
-        walked, files = {folder.resolve()}, []
-        for file in under(folder):
-            files.append(file)
-            limits.enforce(len(files), limits.FILES, "files in a folder")
-        return [file for file in files if self._is_table(file.relative_to(folder).as_posix())]
+        walked, tables = {folder.resolve()}, []
+        files = list(islice(under(folder), limits.FILES + 1))
+        limits.enforce(len(files), limits.FILES, "files in a folder")
+        for file in files:
+            if _is_table(file.name) or _is_r_path(file):
+                tables.append(file)
+            else:
+                self._skip(file.relative_to(folder).as_posix())
+        return tables
 
-    def _is_table(self, name: str) -> bool:
-        path = PurePosixPath(name)
-        if path.suffix.casefold() in _TABLES and stem(name) != "readme":
-            return True
-        if path.name != MANIFEST:
+    def _skip(self, name: str) -> None:
+        if PurePosixPath(name).name != MANIFEST:
             message = "This is not a table, and was not read. If it is, save it as .xlsx or .csv."
             self.findings.append(checks.SKIPPED_FILE.finding(message, file=_printable(name)))
-        return False
 
-    def _add_file(
-        self, file: Path | FileInMemory, name: str, manifest: Path | FileInMemory | None
-    ) -> None:
-        if (file.resolve() if isinstance(file, Path) else file) in self._seen:
-            return
-        self.exclude(file)
-        folder = str(file.resolve().parent) if isinstance(file, Path) else _IN_MEMORY
+    def _add_file(self, entry: _Entry) -> None:
+        file, name, manifest = entry
         try:
-            self._unpacked = 0
-            self._add(name, contents(file), folder, contents(manifest) if manifest else None, 0)
+            if (file.resolve() if isinstance(file, Path) else file) in self._seen:
+                return
+            self.exclude(file)
+            folder = str(file.resolve().parent) if isinstance(file, Path) else _IN_MEMORY
+            if manifest not in self._manifests:
+                self._manifests[manifest] = _manifest(manifest)
+                self._count(len(self._manifests[manifest] or b""))
+            self._add(name, contents(file), folder, self._manifests[manifest], 0)
+        except (OSError, ValueError, RuntimeError) as error:
+            self.refuse(name, Refusal(f"The path cannot be read ({error}). Check it."))
         except Refusal as refusal:
             self.refuse(name, refusal)
 
     def _add(self, name: str, data: bytes, folder: str, manifest: bytes | None, depth: int) -> None:
         archive = Archive(data) if data.startswith(ZIP) else None
+        self._count(unpacked=archive.size if archive else 0, files=1)
         if archive is None or archive.is_document:
-            base = PurePosixPath(name).name
-            self.sources.append(InputFile(self.keep(name, data), data, base, folder, manifest))
+            kept = self.keep(name, data)
+            self.sources.append(InputFile(kept, data, PurePosixPath(name).name, folder, manifest))
+            if manifest is not None:
+                self.originals.manifests[kept] = manifest
             return
         limits.enforce(depth + 1, limits.NESTING, "levels of zip")
-        self._unpacked += archive.size
-        limits.enforce(self._unpacked, limits.UNPACKED_BYTES, "bytes when unpacked")
-        self._add_members(self.keep(name, data), archive, depth + 1)
+        self._add_members(self.keep(name, data), archive, manifest, depth + 1)
 
-    def _add_members(self, name: str, archive: Archive, depth: int) -> None:
-        members = []
-        for member in sorted(archive.members, key=lambda member: member.filename):
-            parts = PurePosixPath(member.filename.replace("\\", "/")).parts
-            if not _is_system_file(parts):
-                members.append((PurePosixPath(name, *_safe_parts(member.filename)), member))
-        manifests = {
-            path.parent: archive.read(member) for path, member in members if path.name == MANIFEST
-        }
-        tables = [(path, member) for path, member in members if self._is_table(str(path))]
+    def _add_members(self, name: str, archive: Archive, beside: bytes | None, depth: int) -> None:
+        """Add a zip's tables. A manifest beside the zip serves those without their own."""
+        manifests, tables = {}, []
+        for inner, member in sorted(archive.members, key=lambda pair: pair[0]):
+            path = PurePosixPath(name, *_safe_parts(inner))
+            if _is_system_file(PurePosixPath(inner).parts):
+                continue
+            if path.name == MANIFEST:
+                is_modest = member.file_size <= limits.MANIFEST_BYTES
+                manifests[path.parent] = archive.read(member) if is_modest else b""
+                self._count(len(manifests[path.parent]))
+            elif _is_table(path.name) or _is_r_member(archive, member):
+                tables.append((path, member))
+            else:
+                self._skip(str(path))
         if not tables:
             raise Refusal("The zip holds no tables.")
+        self._count(sum(one.file_size for _, one in tables if one.file_size <= limits.FILE_BYTES))
         for path, member in tables:
             try:
                 limits.enforce(member.file_size, limits.FILE_BYTES, "bytes in a file")
-                limits.enforce(len(self.originals), limits.FILES, "files in a load")
-                data = archive.read(member)
-                self._add(str(path), data, str(path.parent), manifests.get(path.parent), depth)
+                manifest = manifests.get(path.parent, beside)
+                self._add(str(path), archive.read(member), str(path.parent), manifest, depth)
             except Refusal as refusal:
                 self.refuse(str(path), refusal)

@@ -2,19 +2,24 @@
 
 import hashlib
 import itertools
+import json
+import math
+from functools import lru_cache
 from typing import Any, Literal
 
 import polars as pl
 from polars.exceptions import PolarsError
-from pydantic import BaseModel
+from pydantic import BaseModel, NonNegativeInt
 
-from salmondb.etl import checks
+from salmondb.etl import checks, limits
 from salmondb.etl.files.sources import InputFile, stem
 from salmondb.etl.log import Log
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import BASES, Basis
 from salmondb.schemas.manifest import MANIFEST
+
+_LISTS = {"stand_ins", "stand_in_inputs"}  # an export has one of these, even if it is empty
 
 
 class _Array(BaseModel):
@@ -35,7 +40,9 @@ class _Manifest(BaseModel):
     files: dict[str, str]
     dimensions: dict[str, list[int] | list[str]] = {}
     arrays: dict[str, _Array] = {}
-    stand_ins: dict[str, dict[Basis, list[int] | Literal["all"]]] = {}  # by row-major position
+    stand_ins: dict[
+        str, dict[Basis, list[NonNegativeInt] | Literal["all"]]
+    ] = {}  # by row-major position
     stand_in_inputs: list[_Input] = []
 
     def marks(self, variable: str, contract: Contract) -> pl.DataFrame:
@@ -50,6 +57,8 @@ class _Manifest(BaseModel):
         if variable in self.stand_ins:
             names = self.arrays[variable].dimensions
             columns = [contract.dimension(name).column for name in names]
+            if math.prod(len(self.dimensions[name]) for name in names) > limits.ROWS:
+                raise ValueError("no array is so large")
             places = list(itertools.product(*(self.dimensions[name] for name in names)))
             rows = [
                 (*places[index], basis)
@@ -79,20 +88,50 @@ def _marked(frame: pl.DataFrame, manifest: _Manifest, contract: Contract) -> pl.
     return frame
 
 
+@lru_cache(maxsize=1)
+def _parse(content: bytes) -> _Manifest | None:
+    """None if it is not an export's. One that is not JSON may have been, so it raises."""
+    found = json.loads(content)
+    if not isinstance(found, dict):
+        return None
+    is_export = found.get("kind") == "salmondb export" or {"contract", "rests_on"} <= found.keys()
+    if _LISTS.isdisjoint(found):
+        if is_export:
+            raise ValueError("the list of stand-ins is lost")
+        return None
+    return _Manifest.model_validate(found)
+
+
+def may_give_bases(content: bytes) -> bool:
+    """Whether the files beside a manifest may hold values that are not simply reported."""
+    try:
+        manifest = _parse(content)
+    except (ValueError, RecursionError):
+        return True
+    return bool(manifest and (manifest.stand_ins or manifest.stand_in_inputs))
+
+
+def _holds_exported_values(
+    frames: list[pl.DataFrame], marked: list[pl.DataFrame], manifest: _Manifest
+) -> bool:
+    """Whether a file that the manifest does not list may be one of its own, renamed and changed."""
+    return any(
+        not frame["basis"].equals(after["basis"])
+        or set(frame["variable"].unique()) & {*manifest.arrays}
+        for frame, after in zip(frames, marked, strict=True)
+    )
+
+
 def keep_bases(
     frames: list[pl.DataFrame], source: InputFile, contract: Contract, log: Log
 ) -> list[pl.DataFrame]:
     """A file's observations, with the bases that the manifest beside it gives them."""
-    if source.manifest is None or b'"contract"' not in source.manifest:
-        return frames  # another program's manifest.json is no concern of ours
     try:
-        manifest = _Manifest.model_validate_json(source.manifest.decode("utf-8-sig"))
-        if hashlib.sha256(source.data).hexdigest() in manifest.files.values():
-            return [_marked(frame, manifest, contract) for frame in frames]
-        if stem(source.base) not in map(stem, manifest.files):
+        manifest = None if source.manifest is None else _parse(source.manifest)
+        if manifest is None:
             return frames
         marked = [_marked(frame, manifest, contract) for frame in frames]
-    except (ValueError, LookupError, TypeError, StopIteration, PolarsError):
+    except (ValueError, LookupError, TypeError, StopIteration, RecursionError, PolarsError):
         message = (
             f"The {MANIFEST} beside this file is damaged, so imputed and assumed values cannot be "
             "told from reported ones. Export again, or remove the manifest and say which "
@@ -100,10 +139,18 @@ def keep_bases(
         )
         log.add(checks.MANIFEST_DAMAGED, message)
         return frames
+    if hashlib.sha256(source.data).hexdigest() in manifest.files.values():
+        return marked
+    if stem(source.base) in map(stem, manifest.files):
+        problem = f"has changed since the {MANIFEST} beside it was written"
+    elif _holds_exported_values(frames, marked, manifest):
+        problem = f"is not listed in the {MANIFEST} beside it, but holds values that it describes"
+    else:
+        return frames
     message = (
-        f"This file has changed since the {MANIFEST} beside it was written. Cells listed there as "
-        "imputed or assumed stay so. If you have replaced them with real values, load the file "
-        "from a folder without the manifest."
+        f"This file {problem}. Cells listed there as imputed or assumed stay so, and all others "
+        "count as reported. If the manifest is another export's, use this file's own. If you have "
+        "replaced those cells with real values, load the file from a folder without the manifest."
     )
     log.add(checks.MANIFEST_MISMATCH, message)
     return marked

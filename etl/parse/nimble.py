@@ -18,7 +18,7 @@ from salmondb.etl import checks
 from salmondb.etl.cells import numbers
 from salmondb.etl.cells.grid import Fault
 from salmondb.etl.cells.labels import read_area, read_label
-from salmondb.etl.files.rds import Vector
+from salmondb.etl.files.r_objects import Vector
 from salmondb.etl.log import Log
 from salmondb.etl.parse.context import ParsedFile
 from salmondb.schemas.areas import STOCK_UNITS, find_area
@@ -51,6 +51,9 @@ class _ArrayError(Exception):
 
 
 def _shape(vector: Vector, axes: Sequence[Dimension]) -> list[int]:
+    if kind := vector.special_kind():
+        how = " (as.numeric(as.character(x)))" if "levels" in vector.attributes else ""
+        raise _ArrayError(f"is {kind}, not plain numbers. Save it as a numeric array{how}.")
     if not all(item is None or isinstance(item, float) for item in vector.items):
         raise _ArrayError(
             "is not numeric. Save it as a numeric array, not as text or a data frame."
@@ -160,7 +163,8 @@ class _SharedAxes:
 
 
 def _year(vector: Vector | None) -> int | None:
-    offset = vector.items[0] if vector and len(vector.items) == 1 else None
+    is_plain = vector is not None and not vector.special_kind()
+    offset = vector.items[0] if vector and is_plain and len(vector.items) == 1 else None
     possible = range(EARLIEST_YEAR - _YEAR_ZERO, LATEST_YEAR - _YEAR_ZERO + 1)
     return _YEAR_ZERO + int(offset) if isinstance(offset, float) and offset in possible else None
 

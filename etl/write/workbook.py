@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -14,6 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from salmondb.etl.cells.grid import letters
+from salmondb.etl.files.workbooks.remarks import SIGNATURE
 
 _LONGEST_TEXT = 32_000  # Excel's limit on a cell is a little more
 _NOT_XML = {0xFFFE: "?", 0xFFFF: "?", **dict.fromkeys(range(0xD800, 0xE000), "?")}
@@ -60,17 +61,26 @@ def put_headings(sheet: Worksheet, row: int, headings: Sequence[tuple[str, int]]
     sheet.freeze_panes = f"B{row + 2}"
 
 
-def remark(cell: Cell, text: str) -> None:
-    cell.comment = Comment(storable(text), "salmondb", height=40 + len(text) // 2, width=360)
+def remark(cell: Cell, *paragraphs: str, theirs: str = "") -> None:
+    """Add a comment. Our paragraphs are signed, so that they are not read as the provider's."""
+    ours = [f"{' '.join(paragraph.split())[:2000]} {SIGNATURE}" for paragraph in paragraphs[:10]]
+    text = storable("\n\n".join(filter(None, [*ours, theirs])))
+    cell.comment = Comment(text, "salmondb", height=40 + len(text) // 2, width=360)
 
 
-def workbook_bytes(book: Workbook) -> bytes:
-    """The same workbook gives the same bytes: no clock time is written."""
+def workbook_bytes(
+    book: Workbook, edits: Mapping[str, Callable[[bytes], bytes]] | None = None
+) -> bytes:
+    """The same workbook gives the same bytes: no clock time is written.
+
+    `edits` change parts of the saved file, by their names.
+    """
     book.properties.creator = "salmondb"
     book.properties.created = book.properties.modified = datetime(1980, 1, 1)
     dated, undated = io.BytesIO(), io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(dated, "w")).save()
     with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
         for name in source.namelist():
-            target.writestr(zipfile.ZipInfo(name), source.read(name), zipfile.ZIP_DEFLATED)
+            part = edits[name](source.read(name)) if edits and name in edits else source.read(name)
+            target.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
     return undated.getvalue()

@@ -6,7 +6,7 @@ merged, so the two XML formats are read here, in one pass.
 """
 
 from salmondb.etl.cells.grid import Sheet
-from salmondb.etl.files.sources import ZIP, Archive
+from salmondb.etl.files.archive import ZIP, Archive
 from salmondb.etl.files.workbooks.ods import read_ods
 from salmondb.etl.files.workbooks.xlsx import read_xlsx
 from salmondb.etl.limits import Refusal
@@ -19,7 +19,7 @@ def read_workbook(data: bytes) -> list[Sheet]:
 
             return read_xls(data)
         archive = Archive(data)
-        return read_ods(archive) if "content.xml" in archive.names else read_xlsx(archive)
+        return read_xlsx(archive) if "[Content_Types].xml" in archive else read_ods(archive)
     except Refusal:
         raise
     except Exception as error:  # damage shows as an error of any kind

@@ -1,12 +1,13 @@
-"""How a cell's format changes the meaning of its number."""
+"""How a cell's format, or a merge, changes the meaning of what it holds."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from salmondb.etl import checks
+from salmondb.etl import checks, limits
 from salmondb.etl.cells.grid import (
     Cell,
     Fault,
@@ -19,77 +20,121 @@ from salmondb.etl.cells.grid import (
     text_of,
 )
 from salmondb.etl.cells.numbers import is_number
+from salmondb.etl.files.workbooks.number_formats import NumberFormat, Section
 
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
-_DATE = re.compile(r"[ymdhs]", re.IGNORECASE)
-_SCALED = re.compile(r"[0#?],+(?![0#?,])")
-_BARE_UNIT = re.compile(r"(?<= )(?:kg|t)\b")
-_WORDS = re.compile(r"general|standard", re.IGNORECASE)
-_DAY_ZERO = date(1899, 12, 30)
+_DASHES = "-–—−"
+_GROUPING = " \xa0\u202f'’"  # marks that a format may put between thousands
+_ONLY_DIGITS = re.compile(r"[\s.,']*[0-9][0-9\s.,']*")
+_REMEDY = "Format it as General, and check that it is what you mean."
 
 
 class CellFormat(NamedTuple):
-    percent: bool = False
-    date: bool = False
-    label: str = ""  # text that the format puts beside the number
+    number_format: NumberFormat = NumberFormat()
     struck: bool = False
-    scaled: bool = False  # shown in thousands or millions
+    from_1904: bool = False  # the workbook counts days as old Macs did
 
 
 PLAIN = CellFormat()
+STRUCK = CellFormat(struck=True)
 
 
-def parse_number_format(code: str, struck: bool) -> CellFormat:
-    """Parse an Excel number format. Only its first section, for positive numbers, is used."""
-    code = code.split(";")[0]
-    label = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(code))
-    bare = _WORDS.sub("", _LITERAL.sub("", code))
-    is_date, is_scaled = bool(_DATE.search(bare)), bool(_SCALED.search(bare))
-    label = label or "".join(_BARE_UNIT.findall(bare))
-    return CellFormat("%" in bare, is_date, label.strip(" -()"), struck, is_scaled)
+def stored_number(text: str) -> Cell:
+    """A number as a workbook stores it. Infinity and NaN stay text, to be refused at their cell."""
+    number = float(text)
+    return number if math.isfinite(number) and "_" not in text else text
 
 
 def apply_cell_format(cell: Cell, cell_format: CellFormat) -> Cell:
-    """Interpret a value by its Excel format: percent, date, unit or strikethrough."""
-    if cell_format == PLAIN:
-        return cell
+    """Interpret a value by its format: strikethrough, date, percent, unit or text in its place."""
     if cell_format.struck and is_number(cell):
         message = f"{shown(cell)} is struck out. Delete it, or remove the line through it."
         return Fault(checks.CELL_FORMAT, f"{shown(cell)} (struck out)", message)
-    if cell_format.struck and isinstance(cell, str) and cell.strip():
-        return Struck(cell)
-    if not isinstance(cell, float):
+    if isinstance(cell, float):
+        section = cell_format.number_format.section_for(cell)
+        if section.date:
+            return date_cell(_day(cell, cell_format.from_1904))
+        return _misleading(cell, section) or _decorated(cell, section)
+    if not isinstance(cell, str) or not cell.strip():
         return cell
-    if cell_format.date:
-        day = _DAY_ZERO + timedelta(cell) if 0 <= cell < 2e6 else None
-        return date_cell(day.isoformat() if day else f"day {cell:.15g}")
-    if cell_format.scaled:
+    if text := cell_format.number_format.text:
+        label = (text.before + text.after).strip()
+        if not text.shows_text:
+            return shown_as(cell, label)
+        if label and is_number(cell):
+            return shown_as(cell, f"{text.before}{shown(cell)}{text.after}")
+    return Struck(cell) if cell_format.struck else cell
+
+
+def _misleading(number: float, section: Section) -> Fault | None:
+    """A fault if the format shows something other than the number."""
+    literal = (section.before + section.inside + section.after).strip()
+    if not section.shows_number or (number == 0 and not section.shows_zero):
+        # Accounting formats show a zero as a dash.
+        is_dash = number == 0 and any(dash in literal for dash in _DASHES) and len(literal) < 6
+        is_dash = is_dash and not any(map(str.isalnum, literal))
+        return None if is_dash or literal == shown(number) else shown_as(number, literal)
+    if section.scaled:
+        message = f"The cell holds {shown(number)}, but its format shows it in thousands. {_REMEDY}"
+        return Fault(checks.CELL_FORMAT, f"{shown(number)} (shown in thousands)", message)
+    if section.inside.strip(_GROUPING):
         message = (
-            f"The cell holds {shown(cell)}, but its format shows it in thousands. Format it as "
-            "General, and check that it is the number you mean."
+            f"The cell holds {shown(number)}, but its format puts '{section.inside[:20]}' between "
+            f"its digits. {_REMEDY}"
         )
-        return Fault(checks.CELL_FORMAT, f"{shown(cell)} (shown in thousands)", message)
-    if cell_format.percent:
-        return Percent(float(f"{cell:.15g}"))  # 38.3% may be stored as 0.38299999999999995
-    if "%" in cell_format.label:
-        return Percent(float(Decimal(repr(cell)) / 100))
-    return Labelled(cell, cell_format.label) if cell_format.label else cell
+        return Fault(checks.CELL_FORMAT, f"{shown(number)} (shown with a mark inside)", message)
+    adds_minus = number > 0 and section.before.strip() in tuple(_DASHES)
+    if adds_minus or any(map(_ONLY_DIGITS.fullmatch, (section.before, section.after))):
+        return shown_as(number, f"{section.before}{shown(number)}{section.after}")
+    return None
+
+
+def _decorated(number: float, section: Section) -> Cell:
+    if not section.shows_number or (number == 0 and not section.shows_zero):
+        return number
+    label = (section.before + section.after).strip(" \xa0\u202f-+()")
+    if section.percent and label:
+        return shown_as(number, f"{section.before}{shown(Percent(number))}{section.after}")
+    if section.percent:
+        return Percent(float(f"{number:.15g}"))  # 38.3% may be stored as 0.38299999999999995
+    if label == "%":
+        return Percent(float(Decimal(repr(number)) / 100))
+    return Labelled(number, label) if label else number
+
+
+def shown_as(cell: Cell, text: str) -> Fault:
+    look = f"'{shown(text)}'" if text else "a blank"
+    message = f"The cell holds {shown(cell)}, but its format shows {look}. {_REMEDY}"
+    return Fault(checks.CELL_FORMAT, f"{shown(cell)} (shown as {look})", message)
+
+
+def hide_zeros(sheet: Sheet) -> None:
+    """For a sheet that is set to show its zeros as blanks."""
+    message = (
+        "The cell holds 0, but the sheet is set to show zeros as blanks. Turn that option off, "
+        "and check that each zero is meant."
+    )
+    fault = Fault(checks.CELL_FORMAT, "0 (shown as a blank)", message)
+    for cells in sheet.rows:
+        for column, cell in enumerate(cells):
+            if (cell[0] if isinstance(cell, Percent | Labelled) else cell) == 0:
+                cells[column] = fault
+
+
+def _day(days: float, from_1904: bool) -> str:
+    if not 0 <= days < 2e6:
+        return f"day {days:.15g}"
+    if from_1904:
+        return (date(1904, 1, 1) + timedelta(days)).isoformat()
+    # Excel counts a 29 February 1900, which never was.
+    return (date(1899, 12, 31 if days < 60 else 30) + timedelta(days)).isoformat()
 
 
 def date_cell(text: str) -> Fault:
     message = (
-        f"The cell is a date or time ({text}). A spreadsheet may have turned a number such as 3.5 "
-        "into one. Format it as General, and type the number again."
+        f"The cell is a date or time ({shown(text)}). A spreadsheet may have turned a number such "
+        "as 3.5 into one. Format it as General, and type the number again."
     )
-    return Fault(checks.CELL_FORMAT, text, message)
-
-
-def formula_without_result(formula: str) -> Fault:
-    message = (
-        "The formula was saved without its result. Open the workbook in Excel or LibreOffice, "
-        "recalculate it and save it, or type the number."
-    )
-    return Fault(checks.FORMULA_WITHOUT_RESULT, f"={formula}"[:100], message)
+    return Fault(checks.CELL_FORMAT, shown(text), message)
 
 
 def mark_superscript(text: str) -> str:
@@ -97,17 +142,31 @@ def mark_superscript(text: str) -> str:
     return f"^{text}" if text.strip() else text
 
 
-def mark_merged(sheet: Sheet, spans: Iterable[tuple[int, int, int, int]]) -> None:
-    """Turn each number in merged cells into a fault, since its row or column is unclear."""
-    for top, left, bottom, right in spans:
-        if (top, left) == (bottom, right):
+def mark_merged(sheet: Sheet, spans: Sequence[Span]) -> None:
+    """Record merged ranges. A number in one, or a text that one hides, becomes a fault."""
+    limits.enforce(len(spans), limits.MERGED_RANGES, "merged ranges in a sheet")
+    visited = 0
+    for span in spans:
+        if min(span) < 0 or span.bottom < span.top or span.right < span.left:
+            raise ValueError("a merged range is inside out")
+        if (span.top, span.left) == (span.bottom, span.right):
             continue
-        sheet.merged.append(Span(top, left, bottom, right))
-        for cells in sheet.rows[top : bottom + 1]:
-            for column, cell in enumerate(cells[left : right + 1], left):
-                if cell != "" and is_number(cell):
-                    message = (
-                        f"{shown(cell)} is in merged cells. Unmerge them, and give each cell its "
-                        "own number."
-                    )
-                    cells[column] = Fault(checks.MERGED_CELLS, f"{text_of(cell)} (merged)", message)
+        sheet.merged.append(span)
+        first = sheet.get(span.top, span.left)
+        for row, cells in enumerate(sheet.rows[span.top : span.bottom + 1], span.top):
+            covered = cells[span.left : span.right + 1]
+            visited += 1 + len(covered)
+            for column, cell in enumerate(covered, span.left):
+                if cell == "":
+                    continue
+                if is_number(cell):
+                    sheet.merged_numbers[row, column] = cell
+                    cells[column] = _merged(cell, "is in")
+                elif isinstance(cell, str) and cell != first:
+                    cells[column] = _merged(cell, "is hidden under")
+        limits.enforce(visited, limits.MERGED_CELLS, "merged cells in a sheet")
+
+
+def _merged(cell: Cell, relation: str) -> Fault:
+    message = f"{shown(cell)} {relation} merged cells. Unmerge them, and fill each cell by itself."
+    return Fault(checks.MERGED_CELLS, f"{text_of(cell)} (merged)", message)

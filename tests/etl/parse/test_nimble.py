@@ -80,7 +80,7 @@ def test_every_cell_gets_its_labels(pairs, name, order):
         ("twice", "unknown-unit-order", "SU_ab lacks RU_RP"),
         ("turned", "array-shape", "[year, SU]"),
         ("short", "array-shape", "has 4 years"),
-        ("frame", "array-shape", "not numeric"),
+        ("frame", "array-shape", "data.frame, not plain numbers"),
         ("unknown", "unknown-variable", "Declare it"),
         ("function", "unreadable-file", "not data"),
         ("plain/Data_nimble.rds", "array-shape", "date_begin"),

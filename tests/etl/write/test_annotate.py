@@ -11,6 +11,10 @@ def annotated(found):
     return load_workbook(io.BytesIO(annotate(found.originals, found.findings)))
 
 
+def visible(book):
+    return [sheet.title for sheet in book if sheet.sheet_state == "visible"]
+
+
 def marked(sheet):
     cells = [cell for row in sheet.iter_rows() for cell in row]
     assert [c for c in cells if c.comment] == [c for c in cells if c.fill.fill_type]
@@ -34,12 +38,12 @@ def test_a_workbook_keeps_its_formulas_formats_and_other_sheets(tmp_path):
     original.active["D2"].number_format = "0%"
     original.create_sheet("Definitions")["A1"] = "Ours"
     book = annotated(reading(tmp_path, original))
-    assert book.sheetnames == ["Sheet", "Definitions", "Findings"]
+    assert visible(book) == ["Sheet", "Definitions", "Findings"]
     assert list(marked(book["Sheet"])) == ["B3"]
     assert (book["Sheet"]["B3"].value, book["Sheet"]["D2"].number_format) == ("=900+50", "0%")
 
 
-def test_each_faulty_file_of_a_zip_gets_a_sheet(tmp_path):
+def test_each_file_of_a_zip_gets_a_sheet_and_the_faulty_come_first(tmp_path):
     members = {
         f"a/{FINLAND}.txt": text(table(B2="x")),
         f"b/{FINLAND}.txt": text(table(C3="y")),
@@ -47,19 +51,19 @@ def test_each_faulty_file_of_a_zip_gets_a_sheet(tmp_path):
         "empty.csv": "",
     }
     book = annotated(reading(tmp_path, zipped(members), "call.zip"))
-    assert [list(marked(sheet)) for sheet in book.worksheets[:-1]] == [["B2"], ["C3"]]
+    assert [list(marked(sheet)) for sheet in book.worksheets[:-2]] == [["B2"], ["C3"], []]
     assert "call.zip/empty.csv" in [cell.value for cell in book["Findings"]["B"]]
 
 
 def test_an_unreadable_file_gives_just_the_findings(tmp_path):
-    assert annotated(read([tmp_path / "absent.csv"])).sheetnames == ["Findings"]
+    assert visible(annotated(read([tmp_path / "absent.csv"]))) == ["Findings"]
 
 
 def test_a_copy_that_is_checked_again_loses_its_old_marks(tmp_path):
     book = annotated(reading(tmp_path, workbook(table(B3="<5", C4="many"))))
     book["Sheet"]["B3"] = 950
     again = annotated(reading(tmp_path, book))
-    assert again.sheetnames == ["Sheet", "Findings"]
+    assert visible(again) == ["Sheet", "Findings"]
     assert [(name, text.count("Error")) for name, text in marked(again["Sheet"]).items()] == [
         ("C4", 1)
     ]
