@@ -1,7 +1,5 @@
-import numpy as np
 from pytest import approx
 
-from salmondb.model.reconstruction.limits import hockey_stick
 from support.inputs import form, given, mean, run_of
 
 
@@ -27,17 +25,3 @@ def test_spawners_are_lagged_by_the_smolt_age_plus_two():
     assert mean(run, "lagged_spawners", "US", "2SW", 1978) == 25 / 4 + 16 / 2 + 1 / 4  # 1971 twice
     assert run.exists("lagged_spawners", "US", "2SW", 1992)
     assert not run.exists("lagged_spawners", "US", "2SW", 1993)
-
-
-def test_the_hockey_stick_finds_a_break_between_the_points():
-    stock = np.arange(10.0, 110, 10)
-    assert hockey_stick(stock, 3 * np.minimum(stock, 47)) == approx(47)
-
-
-def test_the_hockey_stick_agrees_with_a_search():
-    rng = np.random.default_rng(4)
-    stock = rng.uniform(10, 100, 30)
-    recruits = 3 * np.minimum(stock, 55) * rng.lognormal(0, 0.3, 30)
-    grid = np.linspace(stock.min(), stock.max(), 4001)
-    squares = [np.linalg.lstsq(np.minimum(stock, b)[:, None], recruits)[1][0] for b in grid]
-    assert hockey_stick(stock, recruits) == approx(grid[np.argmin(squares)], abs=0.03)

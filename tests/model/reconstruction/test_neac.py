@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from salmondb.model.reconstruction import evaluate, shortcomings
+from salmondb.schemas.keys import BASES
 from support.inputs import form, given, mean, run_of
 
 
@@ -39,6 +40,12 @@ def test_a_missing_unreported_rate_is_zero_and_is_reported():
     run = evaluate(form("FR", 1990, declared_catch=100, u=None, h=0.1), seed=1, draws=100)
     assert mean(run, "returns", "FR", "1SW", 1990) == approx(1000)
     assert "taken-as-zero" in {finding.check for finding in shortcomings(run)}
+    assert BASES[run.traces["spawners", "FR", "1SW", 1990].distrust] == "assumed"
+
+
+def test_an_unreported_rate_of_zero_is_no_assumption():
+    run = evaluate(form("FR", 1990, declared_catch=100, u=0, h=0.1), seed=1, draws=100)
+    assert BASES[run.traces["spawners", "FR", "1SW", 1990].distrust] == "reported"
 
 
 IRISH = {

@@ -4,23 +4,8 @@ from math import exp
 
 from pytest import approx
 
-from salmondb.schemas.areas import NAC_UNITS, NEAC_UNITS, children
-from support.inputs import form, given, mean, run_of
-
-
-def faroes(year, young, old):
-    return (
-        form("FAR", year, declared_catch=young, u=0.2)
-        | given("FAR", year, "MSW", declared_catch=old)
-        | given("FAR", year, wild_share=0.5)
-    )
-
-
-def greenland(year, **origin):
-    return given(
-        "GLD", year, reported_harvest_t=20, unreported_harvest_t=10, mean_weight_kg=3,
-        continent_one_sw_share={"NAC": 0.9, "NEC": 0.8}, **origin,
-    )  # fmt: skip
+from salmondb.schemas.areas import NAC_UNITS, NEAC_UNITS
+from support.inputs import canada, faroes, form, given, greenland, mean, nac_returns, run_of
 
 
 def test_the_faroes_catch_is_wild_fish_and_only_1sw_fish_go_unreported():
@@ -41,19 +26,6 @@ def test_greenlands_fish_are_split_by_a_beta_of_the_sample():
     run = run_of(greenland(2005, sampled_fish={"NAC": 60, "NEC": 40}, nac_share=(0.1, 0.1)))
     catch = run.summary("greenland_catch", "NAC", "1SW", 2005)
     assert (catch.mean, catch.sd) == approx((9000 * 0.6, 9000 * (0.24 / 101) ** 0.5), rel=0.01)
-
-
-def canada(year, scale=1):
-    """Catches of small and large salmon: Labrador 300 and 600, and SFA 3-7 1000 and 2000."""
-    inputs = {}
-    for size, n in (("small", scale), ("large", 2 * scale)):
-        for area in children("LB"):
-            inputs |= given(area, year, size, commercial_catch=100 * n)
-        inputs |= given("SFA1_7", year, size, commercial_catch=1300 * n)
-        inputs |= given("SFA8_14A", year, size, commercial_catch=40 * n)
-        inputs |= given("SPM", year, size, declared_catch=7 * n)
-        inputs |= given("LB", year, size, subsistence_catch=50 * n)
-    return inputs
 
 
 def test_canadian_catches_are_split_by_age_and_origin():
@@ -78,18 +50,6 @@ def test_loaded_totals_replace_the_sum_and_the_difference():
     assert mean(run, "commercial_catch", "SFA3_7", "large", 2000) == 1600
     run = run_of(canada(2000), given("SFA3_7", 2000, "large", commercial_catch=5))
     assert mean(run, "commercial_catch", "SFA3_7", "large", 2000) == 5
-
-
-def nac_returns(year, size):
-    """1,200 fish in each of the six regions."""
-    inputs = given("US", year, size, returns=1200) | given("LB", year, size, returns=(1200, 1200))
-    for unit in ("NF", "GF", "SF"):
-        each = 1200 / len(children(unit))
-        for area in children(unit):
-            inputs |= given(area, year, size, returns=(each, each))
-    rivers = dict.fromkeys(["C1", "C2", "C3", "C4", "C5", "C6"], (200, 200))
-    rivers |= dict.fromkeys(["first_nations", "other"], (0, 0))
-    return inputs | given("QC", year, size, returns=rivers, subsistence_catch=0, commercial_catch=0)
 
 
 def test_north_american_pfa_puts_back_each_catch_at_its_own_time():
