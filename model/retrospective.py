@@ -6,6 +6,7 @@ import polars as pl
 
 SERIES = ("quantity", "area", "age")
 LOG_SCALE = ("productivity",)  # already a log; every other error is a log ratio
+NAIVE = "naive"  # the forecast that carries the last estimated year forward
 
 
 def _error(column: str) -> pl.Expr:
@@ -60,4 +61,25 @@ def skill(forecasts: pl.DataFrame, *by: str) -> pl.DataFrame:
         coverage=pl.col("covered").mean(),
         baseline_bias=pl.col("baseline_error").mean(),
         baseline_absolute_error=pl.col("baseline_error").abs().mean(),
+    )
+
+
+def rank(forecasts: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+    """Models and the naive forecast, in order of their mean absolute error on PFA.
+
+    The naive forecast is that of the first model's refits. It has no interval, so no coverage.
+    """
+    models = pl.concat(
+        skill(rows.filter(quantity="pfa").with_columns(model=pl.lit(name)), "model")
+        for name, rows in forecasts.items()
+    )
+    naive = models.head(1).select(
+        pl.lit(NAIVE).alias("model"),
+        "forecasts",
+        bias="baseline_bias",
+        absolute_error="baseline_absolute_error",
+    )
+    table = pl.concat([models.drop("^baseline_.*$"), naive], how="diagonal")
+    return table.sort("absolute_error", maintain_order=True).select(
+        pl.col("absolute_error").rank("min").cast(pl.Int64).alias("rank"), pl.all()
     )

@@ -7,8 +7,9 @@ import polars as pl
 
 ALL = "all"  # as an area: every objective at once
 TONNES = {"west-greenland": "greenland_t", "faroes": "faroes_t"}
+CATCHES = TONNES | {"north-america": "north_america_fish"}  # each fishery's column of options
 TABLE = {
-    "year": pl.Int64,  # of the Greenland fishery, or in which the Faroes season ends
+    "year": pl.Int64,  # of the fishery, or in which the Faroes season ends
     **dict.fromkeys(TONNES.values(), pl.Float64),
     "level": pl.String,  # "complex", "country" or "unit"; each level has its own `ALL` rows
     "area": pl.String,
@@ -16,6 +17,7 @@ TABLE = {
     "probability": pl.Float64,
     "required": pl.Float64,  # the probability that the rule asks of this row, if any
     "exploitation_rate": pl.Float64,  # median, of the fishery alone
+    CATCHES["north-america"]: pl.Float64,
 }
 Objective = tuple[str, str | None]  # area and age
 
@@ -27,6 +29,7 @@ def risk_rows(
     level: str,
     greenland_t: float = 0,
     faroes_t: float = 0,
+    north_america_fish: float = 0,
     each: float | None = None,
     together: float | None = None,
     exploitation: Mapping[Objective, np.ndarray] | None = None,
@@ -47,6 +50,7 @@ def risk_rows(
             float(outcome[:, index].mean()),
             together if objective[0] == ALL else each,
             float(rates[objective][index]) if objective in rates else None,
+            north_america_fish,
         )
         for index, year in enumerate(years)
         for objective, outcome in outcomes.items()
@@ -56,7 +60,7 @@ def risk_rows(
 
 def allowed(table: pl.DataFrame) -> pl.DataFrame:
     """The years and catch options in which every required probability is reached."""
-    option = ["year", *TONNES.values()]
+    option = ["year", *CATCHES.values()]
     return (
         table.drop_nulls("required")
         .group_by(option)

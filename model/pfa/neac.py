@@ -1,4 +1,4 @@
-"""The European PFA model (Stock Annex 3.3.2), on the `neac_pfa_2015` arrays.
+"""The European PFA model (Stock Annex 3.3.2), on the `neac-pfa` arrays.
 
 It is four independent models of one form: each complex as a whole, and each by country. They are
 sampled together. As in the North American model, returns are free and the catches are put back.
@@ -12,9 +12,8 @@ import pytensor.tensor as pt
 import xarray as xr
 from scipy.special import expit
 
-from salmondb.model.biology import NATURAL_MORTALITY, NATURAL_MORTALITY_SD
 from salmondb.model.diagnostics import SAMPLE
-from salmondb.model.pfa import walks
+from salmondb.model.pfa import mortality_of, walks
 from salmondb.model.pfa.inputs import future_fish, observed_fish, require_usable
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 
@@ -72,7 +71,8 @@ def _add_stocks(stocks: Stocks) -> None:
     side = stocks.side
     years, areas = stocks["returns_1sw_mean"].shape
     error = stocks.models @ pm.Normal(f"{side}_mortality_error", shape=2)
-    mortality = NATURAL_MORTALITY + NATURAL_MORTALITY_SD * error
+    prior = mortality_of(stocks.arrays)
+    mortality = prior.mean + prior.sd * error
 
     def observed(name: str, rows: slice) -> pt.TensorVariable:
         return observed_fish(f"{side}_{name}", *stocks.abundance(name, rows))

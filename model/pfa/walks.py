@@ -18,6 +18,14 @@ def wishart(name: str, size: int) -> pt.TensorVariable:
     return pm.Deterministic(name, root @ root.T)
 
 
+def common_year(name: str, size: int) -> pt.TensorVariable:
+    """The precision of steps that are a common yearly effect plus each area's own."""
+    own = pm.Gamma(f"{name}_own", VAGUE, VAGUE, shape=size)
+    common = pm.Gamma(f"{name}_common", VAGUE, VAGUE)
+    # The inverse of diag(1 / own) + 1 / common, by the Sherman-Morrison formula.
+    return pm.Deterministic(name, np.eye(size) * own - pt.outer(own, own) / (common + own.sum()))
+
+
 def _cosines(years: int) -> tuple[np.ndarray, np.ndarray]:
     """The orthonormal basis in which a walk's years are independent, and their precisions."""
     frequency = np.pi * np.arange(years)[:, None] / years

@@ -3,7 +3,7 @@ from math import log
 import polars as pl
 import pytest
 
-from salmondb.model.retrospective import set_beside, skill
+from salmondb.model.retrospective import rank, set_beside, skill
 
 
 def summary(last_fitted, quantity="pfa", **medians):
@@ -45,3 +45,16 @@ def test_productivity_is_already_a_log():
         {2011: summary(2010, "productivity", y2010=0.1, y2011=0.25)},
     )
     assert forecasts.select("error", "baseline_error").row(0) == pytest.approx((0.75, 0.6))
+
+
+def test_models_and_the_naive_forecast_are_ranked_by_absolute_error():
+    full = summary(2011, y2010=50, y2011=100)
+    forecasts = {
+        name: set_beside(full, {2011: summary(2010, y2010=50, y2011=guess)})
+        for name, guess in {"far": 400, "near": 90}.items()
+    }
+    assert rank(forecasts).rows() == [
+        (1, "near", 1, pytest.approx(log(0.9)), pytest.approx(-log(0.9)), 1),
+        (2, "naive", 1, pytest.approx(-log(2)), pytest.approx(log(2)), None),
+        (3, "far", 1, pytest.approx(log(4)), pytest.approx(log(4)), 0),
+    ]

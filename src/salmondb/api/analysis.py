@@ -110,6 +110,7 @@ def retrospective(
         nac_older: For `lcm`: whether North America's older fish are `large` (default) or `2SW`.
         variant: For `nac-pfa`: the `published` model (default), the Stock Annex's with a
             `common-year` effect, or one with a `free-exponent` on lagged spawners.
+            `all` refits each of them, and ranks them.
         harvest_prior: For `lcm`: the `published` priors on harvest rates (default), or `log-flat`.
         seed: Fixes the random numbers.
         chains: How many chains to sample. By default the model's own number.
@@ -118,7 +119,8 @@ def retrospective(
         progress: Called with a few words as each stage starts.
 
     Returns:
-        Each forecast beside its later estimate, with their bias, error and coverage.
+        Each forecast beside its later estimate, with their bias, error and coverage, and the
+        model's rank against the naive forecast.
 
     Raises:
         SalmonError: A span of years cannot be fitted (see `fit`), or `out` cannot be written.
@@ -156,6 +158,7 @@ def advise(
     faroes_options: Sequence[float] | None = None,
     faroes_share: float | None = None,
     faroes_risk_level: float | None = None,
+    greenland_catch: float | None = None,
     homewater: str | None = None,
     limits: str | None = None,
     allow_unconverged: bool = False,
@@ -165,18 +168,23 @@ def advise(
     """Give the risks of a fishery's catch options, and the advice that follows.
 
     Args:
-        fishery: `west-greenland`, `faroes`, or `both` (which needs `lcm`).
+        fishery: `west-greenland`, `faroes`, `both` of those (which needs `lcm`), or
+            `north-america`, the sea fisheries on its 2SW fish.
         fit: The folder of a fit of `lcm` or `neac-pfa`. For West Greenland, `neac-pfa` needs
-            `nac-pfa` too: give both folders.
+            `nac-pfa` too: give both folders. North America needs `nac-pfa` alone.
         out: A folder for the table and page. By default nothing is written.
-        options: Catches to try, in tonnes. By default 0 to 100 at West Greenland, and 0 to 200 at
-            the Faroes. With `both`, this and the next two are West Greenland's.
-        share: The fishery's share of the whole harvest. By default 0.4, or 0.084 at the Faroes.
+        options: Catches to try. By default 0 to 100 t at West Greenland, 0 to 200 t at the Faroes,
+            and 0 to 10,000 fish in North America. With `both`, this and the next two are West
+            Greenland's.
+        share: The fishery's share of the whole harvest. By default 0.4 at West Greenland, 0.084
+            at the Faroes, and 1 in North America.
         risk_level: The chance required of meeting the objectives. By default 0.75, or 0.95 at
             the Faroes.
         faroes_options: With `both`: the Faroes' `options`.
         faroes_share: With `both`: the Faroes' `share`.
         faroes_risk_level: With `both`: the Faroes' `risk_level`.
+        greenland_catch: With `north-america`: the tonnes caught each year at West Greenland.
+            By default none.
         homewater: For `lcm`: other fisheries take their part of a shared harvest (`sharing`, the
             default), or their `mean` catch of the last five years.
         limits: For `lcm`: test conservation limits in `eggs` (default), or by `sea-age`.
@@ -204,6 +212,7 @@ def advise(
         faroes_options=faroes_options,
         faroes_share=faroes_share,
         faroes_risk_level=faroes_risk_level,
+        greenland_catch=greenland_catch,
         homewater=homewater,
         limits=limits,
         seed=seed,

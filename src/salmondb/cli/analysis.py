@@ -39,11 +39,11 @@ Unconverged = Annotated[
 ]
 
 
-def _tonnes(text: str | None) -> list[float] | None:
+def _catches(text: str | None) -> list[float] | None:
     try:
         return None if text is None else [float(part) for part in text.split(",")]
     except ValueError:
-        raise UsageError(f"'{text}' is not a list of tonnes, such as 0,50,100.") from None
+        raise UsageError(f"'{text}' is not a list of catches, such as 0,50,100.") from None
 
 
 def _folders(text: str) -> list[Path]:
@@ -104,7 +104,9 @@ def retrospective(
     at: At = None,
     years: Years = None,
     nac_older: NacOlder = None,
-    variant: Variant = None,
+    variant: Annotated[
+        str | None, option("For nac-pfa: a variant as in fit, or all to rank them.", "NAME")
+    ] = None,
     harvest_prior: HarvestPrior = None,
     seed: Seed = SEED,
     chains: Chains = None,
@@ -129,7 +131,15 @@ def retrospective(
         draws=draws,
         progress=show.progress,
     )
-    finish(result, json, lambda r: _show(r, ("Errors, as log ratios:", _rounded(r.skill, 2))))
+    finish(result, json, _show_retrospective)
+
+
+def _show_retrospective(result: Any) -> None:
+    _show(
+        result,
+        ("Errors, as log ratios:", _rounded(result.skill, 2)),
+        ("Forecasts of PFA, best first:", _rounded(result.ranking, 3)),
+    )
 
 
 def _rounded(table: Any, decimals: int) -> Any:
@@ -140,19 +150,27 @@ def _rounded(table: Any, decimals: int) -> Any:
 
 @command
 def advise(
-    fishery: Annotated[str, argument("west-greenland, faroes, or both (from lcm).")],
+    fishery: Annotated[str, argument("west-greenland, faroes, both (from lcm), or north-america.")],
     fit: Annotated[
         list[Path],
-        option("A fit of lcm or neac-pfa. Repeat it to add nac-pfa for West Greenland.", "DIR"),
+        option("A fit's folder. West Greenland needs lcm, or neac-pfa and nac-pfa.", "DIR"),
     ],
     out: MaybeOut = None,
     options: Annotated[
         str | None,
-        option("Catches in tonnes. Default: 0 to 100 at Greenland, 0 to 200 at the Faroes.", "T,T"),
+        option(
+            "Catches. Default: 0 to 100 t at Greenland, 0 to 200 t at the Faroes, "
+            "0 to 10,000 fish in North America.",
+            "N,N",
+        ),
     ] = None,
     share: Annotated[
         float | None,
-        option("The fishery's share of the harvest. Default: 0.4; 0.084 at the Faroes.", "P"),
+        option(
+            "The fishery's share of the harvest. Default: 0.4 at Greenland, "
+            "0.084 at the Faroes, 1 in North America.",
+            "P",
+        ),
     ] = None,
     risk_level: Annotated[
         float | None, option("The chance required. Default: 0.75; 0.95 at the Faroes.", "P")
@@ -162,6 +180,9 @@ def advise(
     ] = None,
     faroes_share: Annotated[float | None, option("Likewise for --share.", "P")] = None,
     faroes_risk_level: Annotated[float | None, option("Likewise for --risk-level.", "P")] = None,
+    greenland_catch: Annotated[
+        float | None, option("With north-america: tonnes a year at Greenland. Default: 0.", "T")
+    ] = None,
     homewater: Homewater = None,
     limits: Annotated[str | None, option("For lcm: eggs (default) or sea-age.", "KIND")] = None,
     allow_unconverged: Unconverged = False,
@@ -177,12 +198,13 @@ def advise(
         fishery,
         fit,
         out=out,
-        options=_tonnes(options),
+        options=_catches(options),
         share=share,
         risk_level=risk_level,
-        faroes_options=_tonnes(faroes_options),
+        faroes_options=_catches(faroes_options),
         faroes_share=faroes_share,
         faroes_risk_level=faroes_risk_level,
+        greenland_catch=greenland_catch,
         homewater=homewater,
         limits=limits,
         allow_unconverged=allow_unconverged,

@@ -37,7 +37,7 @@ def spans(summary):
 
 def test_the_summary_has_every_area_and_forecast_year_with_diagnostics(pfa_fits, fits):
     for model, fit in fits.items():
-        with (pfa_fits[model] / "summary.csv").open(encoding="utf-8") as file:
+        with (pfa_fits[model] / "summary.csv").open(encoding="utf-8-sig") as file:
             assert next(file) == "quantity,area,age,year,forecast,q05,median,q95,rhat,ess\n"
         assert not fit.summary.select("quantity", "area", "age", "year").is_duplicated().any()
         assert fit.summary.filter(quantity="pfa").drop_nulls().height > 250
@@ -93,8 +93,9 @@ def test_north_american_pfa_is_the_annexs_sum_of_returns_and_catches(fits):
 
 def test_the_manifest_says_what_was_fitted_and_what_it_rests_on(fits):
     manifest = fits["nac-pfa"].manifest
-    assert (manifest["release"], manifest["contract"]) == ("wgnas-2015", "nac_pfa_2021")
+    assert (manifest["release"], manifest["contract"]) == ("wgnas-2015", "nac_pfa_2026")
     assert (manifest["years"], manifest["settings"]["draws"]) == ([1978, 2014], 100)
+    assert (manifest["choices"], manifest["notes"]) == ({"variant": "published"}, [])
     assert manifest["seed"] == manifest["settings"]["seed"]
     assert {"salmondb", "pymc", "nutpie"} <= set(manifest["versions"])
     assert manifest["assumed"] == ["smolt_age_share", "two_sw_share"]
@@ -103,7 +104,7 @@ def test_the_manifest_says_what_was_fitted_and_what_it_rests_on(fits):
 
 def test_an_unconverged_fit_says_so_first(demo, fits, tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "salmondb.workflows.analysis.models.nac_pfa.fit", lambda *_: fits["nac-pfa"].posterior
+        "salmondb.workflows.analysis.models.nac_pfa.fit", lambda *_, **__: fits["nac-pfa"].posterior
     )
     command = ["fit", "nac-pfa", "--db", str(demo.path), "--at", "wgnas-2015", "--out", tmp_path]
     result = CliRunner().invoke(app, list(map(str, command)))
@@ -126,6 +127,10 @@ def test_what_cannot_be_fitted_is_refused_before_sampling(demo, empty, tmp_path)
         demo.fit("nac-pfa", out, years=(1978, 2015))
     with pytest.raises(SalmonError, match="at least 6 years"):
         demo.fit("neac-pfa", out, years=(1978, 1993))
+    with pytest.raises(UsageError, match="variant is a choice of nac-pfa, not of neac-pfa"):
+        demo.fit("neac-pfa", out, variant="common-year")
+    with pytest.raises(UsageError, match="Choose from published, common-year, free-exponent"):
+        demo.fit("nac-pfa", out, variant="all")
     assert not out.exists()
     out.write_text("a file", encoding="utf-8")
     with pytest.raises(SalmonError, match="Could not write"):
@@ -153,7 +158,7 @@ def test_a_fit_without_a_kind_is_read_and_replaced_only_by_a_fit(
     with pytest.raises(SalmonError) as refusal:
         demo.export("nac-pfa", out)
     assert refusal.value.code == "folder-holds-other-output"
-    monkeypatch.setattr(fitting.find_model("nac-pfa"), "fit", lambda *_: posterior)
+    monkeypatch.setattr(fitting.find_model("nac-pfa"), "fit", lambda *_, **__: posterior)
     assert demo.fit("nac-pfa", out, at="wgnas-2015").manifest["kind"] == "salmondb fit"
 
 
@@ -168,12 +173,12 @@ def test_an_altered_fit_is_refused(pfa_fits, tmp_path):
 def test_a_retrospective_refits_shorter_spans_of_the_same_data(demo, fits, tmp_path, monkeypatch):
     full, spans_fitted = fits["nac-pfa"].posterior[["pfa", "productivity", "diverging"]], []
 
-    def overshoot(arrays, *_):
-        """A model whose forecasts are ten times the later estimates."""
+    def overshoot(arrays, *_, variant):
+        """A model whose forecasts are ten times the later estimates, or for one variant once."""
         last = int(arrays.year[-1])
         spans_fitted.append((int(arrays.year[0]), last))
         cut = full.sel(year=slice(last + 3)).copy(deep=True)
-        cut.pfa.loc[{"year": slice(last, None)}] *= 10
+        cut.pfa.loc[{"year": slice(last, None)}] *= 1 if variant == "common-year" else 10
         cut.pfa.attrs["last_fitted"] = cut.productivity.attrs["last_fitted"] = last - 1
         return cut
 
@@ -187,3 +192,14 @@ def test_a_retrospective_refits_shorter_spans_of_the_same_data(demo, fits, tmp_p
     assert pl.read_csv(tmp_path / "forecasts.csv").height == 2 * 21
     with pytest.raises(UsageError, match="--peels"):
         demo.retrospective("nac-pfa", tmp_path, peels=0)
+
+    monkeypatch.setattr(fitting.find_model("nac-pfa"), "findings", lambda _: ({}, []))
+    result = demo.retrospective("nac-pfa", tmp_path, peels=1, at="wgnas-2015", variant="all")
+    assert result.ranking["rank", "model"].rows() == [
+        (1, "common-year"),
+        (2, "naive"),
+        (3, "published"),
+        (3, "free-exponent"),
+    ]
+    assert result.skill.filter(quantity="pfa")["variant"].n_unique() == 3
+    assert "best first: common-year 0.00, naive" in result.sentence

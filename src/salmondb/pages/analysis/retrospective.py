@@ -53,19 +53,34 @@ def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
     return Table(caption, [*columns, *_SKILL], skill(forecasts, *by).rows(), note=note)
 
 
-def render(result: Retrospective, full: Fit, caveats: Caveats) -> str:
-    forecasts = result.forecasts
-    figures = [
+def _ranking(ranking: pl.DataFrame) -> Table:
+    columns = [Column("Rank", "d"), Column("Model"), *_SKILL[:4]]
+    note = "The naive forecast, or baseline, carries the last estimated year forward."
+    return Table("Forecasts of PFA, best first", columns, ranking.rows(), note=note)
+
+
+def _figures(full: Fit, forecasts: pl.DataFrame) -> list[Figure]:
+    return [
         _figure(full, rows, quantity, age)
         for (quantity, age), rows in forecasts.group_by("quantity", "age", maintain_order=True)
     ]
+
+
+def render(result: Retrospective, full: Fit, caveats: Caveats) -> str:
+    forecasts, title = result.forecasts, "Forecasts and later estimates"
+    if "variant" in forecasts.columns:
+        by, variants = ["variant"], forecasts.group_by("variant", maintain_order=True)
+        plots = [Section(f"{title}: {name}", _figures(full, rows)) for (name,), rows in variants]
+    else:
+        by, plots = [], [Section(title, _figures(full, forecasts))]
     tables = [
-        _table(forecasts, "By years ahead", "quantity", "years_ahead"),
-        _table(forecasts, "By area", *SERIES),
+        _ranking(result.ranking),
+        _table(forecasts, "By years ahead", *by, "quantity", "years_ahead"),
+        _table(forecasts, "By area", *by, *SERIES),
     ]
     return Page(
         "Retrospective analysis",
-        [Section("Bias and coverage", tables), Section("Forecasts and later estimates", figures)],
+        [Section("Bias and coverage", tables), *plots],
         subtitle=full.label,
         notices=notices(caveats, "Result", result.sentence),
     ).render()

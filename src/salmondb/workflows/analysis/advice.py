@@ -6,8 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from salmondb.model.risk import ALL, TONNES, allowed
+from salmondb.model.risk import ALL, CATCHES, allowed
 from salmondb.schemas.findings import SalmonError, UsageError
+from salmondb.schemas.text import csv_for_people
+from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.caveats import caveats_of
 from salmondb.workflows.analysis.digest import digest
 from salmondb.workflows.analysis.fits import SAMPLE_LONGER, Fit, read_fit, write_described
@@ -16,13 +18,20 @@ from salmondb.workflows.analysis.question import (
     HOMEWATER,
     LIMITS,
     PLACES,
+    UNITS,
     Question,
+    at_place,
     columns_of,
     period,
 )
 from salmondb.workflows.analysis.reference import Reference, revision_hash
 
-NEEDED = {"west-greenland": ("nac-pfa", "neac-pfa"), "faroes": ("neac-pfa",)}
+NEEDED = {
+    "west-greenland": ("nac-pfa", "neac-pfa"),
+    "faroes": ("neac-pfa",),
+    "north-america": ("nac-pfa",),
+}
+_PLANS = {"greenland": "greenland_t", "faroes": "faroes_t", "north_america": "north_america_fish"}
 
 
 @dataclass(frozen=True)
@@ -79,6 +88,12 @@ def read_fits(folders: Sequence[str | Path], *, allow_unconverged: bool) -> dict
 
 def needed_for(question: Question, fits: dict[str, Fit]) -> dict[str, Fit]:
     """The fits that a question uses. The PFA models answer fewer questions than lcm does."""
+    if question.fishery == "north-america" and "nac-pfa" not in fits:
+        raise SalmonError(
+            "Advice on North America needs a fit of nac-pfa (salmondb fit nac-pfa), "
+            f"but was given {' and '.join(fits)}.",
+            code="fit-missing",
+        )
     if "lcm" in fits:
         return fits
     if question.fishery not in NEEDED:
@@ -129,11 +144,14 @@ def reference_for(path: Path, fits: Sequence[Fit], at: str | int | None) -> Refe
 
 def _rule_in_words(table: pl.DataFrame) -> str:
     asked = table.select(together=pl.col("area") == ALL, level=pl.col("required")).drop_nulls()
-    return " and ".join(
+    chances = " and ".join(
         f"a {100 * level:g}% chance of meeting "
         + ("all objectives at once" if together else "each objective")
         for together, level in asked.unique().sort("together", "level").iter_rows()
     )
+    levels = table.drop_nulls("required")["level"].unique(maintain_order=True)
+    names = [level for level in levels if level.endswith(" rule")]
+    return f"{chances} ({' and '.join(names)})" if names else chances
 
 
 def _largest_catches(options: list[tuple[float, ...]], columns: list[str]) -> str:
@@ -144,41 +162,46 @@ def _largest_catches(options: list[tuple[float, ...]], columns: list[str]) -> st
         if not any(other != option and all(map(float.__ge__, other, option)) for other in options)
     ]
     if len(columns) == 1:
-        return f"{best[0][0]:g} t"
+        return f"{best[0][0]:,g} {UNITS[columns[0]]}"
     pairs = (zip(option, columns, strict=True) for option in best)
-    return " or ".join(" with ".join(f"{t:g} t at {PLACES[c]}" for t, c in pair) for pair in pairs)
+    return " or ".join(" with ".join(f"{t:g} t {at_place(c)}" for t, c in pair) for pair in pairs)
 
 
 def sentence(table: pl.DataFrame, fishery: str) -> str:
     columns, years = columns_of(fishery), table["year"].unique().sort().to_list()
-    where, rule = " and ".join(PLACES[column] for column in columns), _rule_in_words(table)
+    where, rule = (
+        " and ".join([at_place(columns[0]), *(PLACES[column] for column in columns[1:])]),
+        _rule_in_words(table),
+    )
     passing = allowed(table)
     catching = passing.filter(pl.sum_horizontal(columns) > 0)
     if catching.is_empty():
         span = " to ".join(dict.fromkeys(period(year, fishery) for year in (years[0], years[-1])))
         tried_zero = table.select((pl.sum_horizontal(columns) == 0).any()).item()
         if not tried_zero:
-            return f"None of the catches tried at {where} leaves {rule} in {span}."
+            return f"None of the catches tried {where} leaves {rule} in {span}."
         reason = (
             "even with no catch there is not" if passing.is_empty() else "no catch tried leaves"
         )
-        return f"No catch is advised at {where} in {span}, because {reason} {rule}."
+        return f"No catch is advised {where} in {span}, because {reason} {rule}."
     parts = []
     for year in years:
         options = catching.filter(year=year).select(columns).rows()
         largest = _largest_catches(options, columns) if options else "none"
         parts.append(f"{largest} in {period(year, fishery)}")
-    return f"Of the catches tried at {where}, the largest that leaves {rule} is {', '.join(parts)}."
+    return f"Of the catches tried {where}, the largest that leaves {rule} is {', '.join(parts)}."
 
 
 def advice_from(fits: dict[str, Fit], question: Question, reference: Reference) -> Advice:
-    fits = needed_for(question, fits)
+    needed_for(question, fits)
     table = find_model(next(iter(fits))).risks(fits, question, reference)
-    table = table.sort("year", *TONNES.values(), maintain_order=True)
+    table = table.sort("year", *CATCHES.values(), maintain_order=True)
     asked = asdict(question)
-    for fishery, plan in (("west-greenland", "faroes"), ("faroes", "greenland")):
-        if question.fishery == fishery:
+    for plan, column in _PLANS.items():
+        if column not in columns_of(question.fishery):
             del asked[plan]
+    if question.fishery == "north-america":
+        asked["greenland_catch"] = question.greenland.options[0]
     if "lcm" not in fits:
         del asked["limits"], asked["homewater"]
     return Advice(sentence(table, question.fishery), reference.caveats.sentences(), table, asked)
@@ -195,14 +218,19 @@ def advise(
     render: Callable[[Advice, Sequence[Fit], Reference], str],
 ) -> Advice:
     """Answer a question from the fits in `folders`. With `out`, write its table and page too."""
-    by_model = needed_for(question, read_fits(folders, allow_unconverged=allow_unconverged))
+    given = read_fits(folders, allow_unconverged=allow_unconverged)
+    by_model = needed_for(question, given)
+    reference = reference_for(path, list(by_model.values()), at)
+    unused = by_model.keys() != given.keys()
+    if unused and question.fishery == "faroes" and any(map(reference.faroes_nac_share, SEA_AGES)):
+        # North American fish are caught too, so their fit is wanted after all.
+        by_model, reference = given, reference_for(path, list(given.values()), at)
     fits = list(by_model.values())
-    reference = reference_for(path, fits, at)
     advice = advice_from(by_model, question, reference)
     if out is None:
         return advice
     files = {
-        "catch-options.csv": advice.table.write_csv(),
+        "catch-options.csv": csv_for_people(advice.table),
         "advice.html": render(advice, fits, reference),
     }
     kept = ("model", "contract", "release", "revision", "years", "seed", "files")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from salmondb.model.risk import ALL, TONNES, marked
-from salmondb.workflows.analysis.question import columns_of, period
+from salmondb.model.risk import ALL, CATCHES, marked
+from salmondb.workflows.analysis.question import UNITS, columns_of, period
 
 
 def _chances(rows: pl.DataFrame, fishery: str) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -23,16 +23,16 @@ def _chances(rows: pl.DataFrame, fishery: str) -> Iterator[tuple[str, pl.DataFra
         )
 
 
-def _each_alone(rows: pl.DataFrame, tonnes: str) -> Iterator[tuple[str, pl.DataFrame]]:
+def _each_alone(rows: pl.DataFrame, catch: str) -> Iterator[tuple[str, pl.DataFrame]]:
     for (level, mark), part in rows.group_by("level", "mark", maintain_order=True):
         largest = part.group_by("objective", "period", maintain_order=True).agg(
-            pl.col(tonnes).filter(pl.col("probability") >= mark).max()
+            pl.col(catch).filter(pl.col("probability") >= mark).max()
         )
-        cells = ["none" if most is None else f"{most:g}" for most in largest[tonnes]]
+        cells = ["none" if most is None else f"{most:g}" for most in largest[catch]]
         yield (
-            f"For information, by {level}: the largest catch (t) that leaves a {100 * mark:g}% "
-            "chance of meeting each objective alone:",
-            largest.with_columns(pl.Series(tonnes, cells)).pivot("period", values=tonnes),
+            f"For information, by {level}: the largest catch ({UNITS[catch]}) that leaves a "
+            f"{100 * mark:g}% chance of meeting each objective alone:",
+            largest.with_columns(pl.Series(catch, cells)).pivot("period", values=catch),
         )
 
 
@@ -44,16 +44,16 @@ def digest(table: pl.DataFrame, fishery: str) -> Iterator[tuple[str, pl.DataFram
     )
     tested = pl.col("required").is_not_null().any().over("level")
     yield from _chances(rows.filter(tested), fishery)
-    if fishery not in TONNES:
+    if fishery not in CATCHES:
         return
-    tonnes = TONNES[fishery]
-    yield from _each_alone(rows.filter(~tested, pl.col("area") != ALL).drop_nulls("mark"), tonnes)
-    most = max(rows[tonnes])
-    rates = rows.filter(tested, pl.col(tonnes) == most).drop_nulls("exploitation_rate")
+    catch = CATCHES[fishery]
+    yield from _each_alone(rows.filter(~tested, pl.col("area") != ALL).drop_nulls("mark"), catch)
+    most = max(rows[catch])
+    rates = rows.filter(tested, pl.col(catch) == most).drop_nulls("exploitation_rate")
     if len(rates):
         rates = rates.unique(["period", "objective"], maintain_order=True)
         yield (
-            f"Median exploitation rate of the fishery alone, at {most:g} t:",
+            f"Median exploitation rate of the fishery alone, at {most:g} {UNITS[catch]}:",
             rates.with_columns(pl.col("exploitation_rate").round(4)).pivot(
                 "objective", index="period", values="exploitation_rate"
             ),

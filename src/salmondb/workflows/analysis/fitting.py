@@ -13,7 +13,7 @@ import polars as pl
 import xarray as xr
 
 from salmondb.model.diagnostics import judge, summarise
-from salmondb.model.sampling import Progress, Settings, silent
+from salmondb.model.sampling import Progress, Settings, sampler_ready, silent
 from salmondb.schemas.keys import STAND_INS
 from salmondb.warehouse.queries import Ref, literal
 from salmondb.workflows.analysis.caveats import caveats_of
@@ -81,6 +81,20 @@ def _stand_in_inputs(path: Path, inputs: dict[str, Any], at: str) -> dict[str, l
     }
 
 
+def provenance(path: Path, arrays: xr.Dataset) -> tuple[dict[str, Any], pl.DataFrame]:
+    """The parts of a fit that come from the warehouse: manifest entries, and the limits."""
+    inputs = json.loads(arrays.attrs["manifest"])
+    at = ref_of(inputs)
+    kept = ("seed", "draws", "estimates_from_revision", "options", "rests_on")
+    origin = {
+        **{key: inputs[key] for key in ("contract", "release", "revision", "years")},
+        "revision_hash": revision_hash(path, inputs["revision"]),
+        **_stand_in_inputs(path, inputs, at),
+        "inputs": {key: inputs[key] for key in kept},
+    }
+    return origin, query(path, "select * from reference_points where not stale", at=at)
+
+
 def fit_arrays(
     path: Path,
     name: str,
@@ -90,15 +104,10 @@ def fit_arrays(
     out: Path,
     progress: Progress,
 ) -> Fit:
-    model, inputs = find_model(name), json.loads(arrays.attrs["manifest"])
-    at = ref_of(inputs)
-    limits = query(path, "select * from reference_points where not stale", at=at)
-    origin = {
-        **{key: inputs[key] for key in ("contract", "release", "revision", "years")},
-        "revision_hash": revision_hash(path, inputs["revision"]),
-        **_stand_in_inputs(path, inputs, at),
-    }
-    posterior = model.fit(arrays, settings, progress, **choices)
+    model = find_model(name)
+    origin, limits = provenance(path, arrays)
+    with sampler_ready():
+        posterior = model.fit(arrays, settings, progress, **choices)
     progress("Checking convergence")
     posterior = posterior.assign(
         {key: draws.astype(np.float32) for key, draws in posterior.items() if draws.dtype == float}
@@ -115,10 +124,6 @@ def fit_arrays(
         "seed": settings.seed,
         "settings": asdict(settings),
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-        "inputs": {
-            key: inputs[key]
-            for key in ("seed", "draws", "estimates_from_revision", "options", "rests_on")
-        },
     }
     fit = Fit(out, manifest, summary, posterior, arrays, limits)
     facts, notes = findings_of(fit)

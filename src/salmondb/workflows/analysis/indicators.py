@@ -18,7 +18,7 @@ from salmondb.schemas.areas import AREAS, NAC_UNITS
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.schemas.names import year_spans
-from salmondb.schemas.text import csv_bytes
+from salmondb.schemas.text import csv_for_people
 from salmondb.workflows.analysis.advice import read_fits
 from salmondb.workflows.analysis.caveats import Caveats, caveats_of
 from salmondb.workflows.analysis.fits import Fit, write_described
@@ -319,8 +319,8 @@ def score(
     if out is None:
         return result
     files: dict[str, bytes | str] = {
-        "scores.csv": csv_bytes(result.groups.columns, result.groups.rows()),
-        "indicators.csv": csv_bytes(result.table.columns, result.table.rows()),
+        "scores.csv": csv_for_people(result.groups),
+        "indicators.csv": csv_for_people(result.table),
         "indicators.html": render(result, fishery, reference.caveats),
     }
     description = {key: getattr(result, key) for key in ("caveats", "sentence", "reassess", "year")}

@@ -6,26 +6,33 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from salmondb.defaults import SEED
-from salmondb.model.risk import TONNES
+from salmondb.model.risk import CATCHES, TONNES
 from salmondb.schemas.findings import UsageError
 
-FISHERIES = ("west-greenland", "faroes", "both")
-PLACES = {"greenland_t": "West Greenland", "faroes_t": "the Faroes"}
+FISHERIES = ("west-greenland", "faroes", "both", "north-america")
+PLACES = {
+    "greenland_t": "West Greenland",
+    "faroes_t": "the Faroes",
+    "north_america_fish": "North America",
+}
+UNITS = {"greenland_t": "t", "faroes_t": "t", "north_america_fish": "fish"}
 HOMEWATER = ("sharing", "mean")
 LIMITS = ("eggs", "sea-age")
 
 
 @dataclass(frozen=True)
 class Plan:
-    """One fishery's catch options in tonnes, its share of the harvest, and the chance required."""
+    """One fishery's catch options, its share of the harvest, and the chance required."""
 
     options: tuple[float, ...]
     share: float
     probability: float
 
     def __post_init__(self) -> None:
-        if not self.options or not all(0 <= tonnes < math.inf for tonnes in self.options):
-            raise UsageError("Catch options are tonnes, zero or more, such as 0,50,100.")
+        if not self.options or not all(0 <= catch < math.inf for catch in self.options):
+            raise UsageError(
+                "Catches are tonnes (in North America, fish), zero or more, such as 0,50,100."
+            )
         for name, value in (("share", self.share), ("risk level", self.probability)):
             if not 0 < value <= 1:
                 raise UsageError(f"A {name} is a proportion above 0 and at most 1, not {value:g}.")
@@ -42,6 +49,8 @@ class Plan:
 
 GREENLAND = Plan(tuple(range(0, 101, 10)), share=0.4, probability=0.75)  # Stock Annex 3.4.2
 FAROES = Plan(tuple(range(0, 201, 20)), share=0.084, probability=0.95)  # Stock Annex 3.4.3
+# The annex asks the same chance of North America's own fisheries as of West Greenland's.
+NORTH_AMERICA = Plan(tuple(range(0, 10_001, 1000)), share=1, probability=GREENLAND.probability)
 
 
 def period(year: int, fishery: str) -> str:
@@ -50,8 +59,13 @@ def period(year: int, fishery: str) -> str:
 
 
 def columns_of(fishery: str) -> list[str]:
-    """The columns of a table of catch options that hold this fishery's tonnes."""
-    return [TONNES[fishery]] if fishery in TONNES else list(TONNES.values())
+    """The columns of a table of catch options that hold this fishery's catches."""
+    return [CATCHES[fishery]] if fishery in CATCHES else list(TONNES.values())
+
+
+def at_place(column: str) -> str:
+    """Where a column's fishery is, such as "at the Faroes"."""
+    return f"{'at' if column in TONNES.values() else 'in'} {PLACES[column]}"
 
 
 def one_of(what: str, value: str, choices: Sequence[str]) -> None:
@@ -61,7 +75,7 @@ def one_of(what: str, value: str, choices: Sequence[str]) -> None:
 
 @dataclass(frozen=True)
 class Question:
-    """The fishery that is not asked about has the one option of no catch."""
+    """A fishery that is not asked about has one option, which by default is no catch."""
 
     fishery: str
     greenland: Plan
@@ -69,6 +83,7 @@ class Question:
     homewater: str = HOMEWATER[0]
     limits: str = LIMITS[0]
     seed: int = SEED
+    north_america: Plan = NORTH_AMERICA
 
     def __post_init__(self) -> None:
         one_of("fishery", self.fishery, FISHERIES)
@@ -87,6 +102,7 @@ def ask(
     faroes_options: Sequence[float] | None = None,
     faroes_share: float | None = None,
     faroes_risk_level: float | None = None,
+    greenland_catch: float | None = None,
     homewater: str | None = None,
     limits: str | None = None,
     seed: int = SEED,
@@ -102,11 +118,17 @@ def ask(
             "Separate choices for the Faroes go with advice on both fisheries. For one fishery, "
             "give the plain choices (--options, --share, --risk-level)."
         )
+    if fishery != "north-america" and greenland_catch is not None:
+        raise UsageError(
+            "A fixed catch at West Greenland goes with advice on North America. Leave it out "
+            "(--greenland-catch)."
+        )
     closed = ((0,), None, None)
-    greenland, faroes = {
-        "west-greenland": (first, closed),
-        "faroes": (closed, first),
-        "both": (first, second),
+    greenland, faroes, north_america = {
+        "west-greenland": (first, closed, closed),
+        "faroes": (closed, first, closed),
+        "both": (first, second, closed),
+        "north-america": (((greenland_catch or 0,), None, None), closed, first),
     }[fishery]
     return Question(
         fishery,
@@ -115,4 +137,5 @@ def ask(
         HOMEWATER[0] if homewater is None else homewater,
         LIMITS[0] if limits is None else limits,
         seed,
+        NORTH_AMERICA.overridden(*north_america),
     )

@@ -1,7 +1,7 @@
 """What advice needs from the warehouse, with a record of how far each value can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,18 +9,33 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from salmondb.model.catch_options import FaroesSamples, GreenlandSamples
+from salmondb.model.catch_options import FaroesSamples, GreenlandSamples, draw_shares
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.keys import Key
+from salmondb.schemas.mortality import Mortality, mortality_in
+from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.query import query
 
 RECENT_YEARS = 5  # of the Greenland catch (Stock Annex 3.4.2)
+_FAROES_SAMPLES = (
+    "faroes_mean_weight_kg",
+    "faroes_one_sw_share",
+    "faroes_discarded_share",
+    "faroes_farmed_share",
+)
 
 
 def revision_hash(path: Path, revision: int) -> str | None:
     found = query(path, f"select hash from revisions where revision = {revision:d}")
     return found.item() if len(found) else None
+
+
+def unidentified(limits: pl.DataFrame) -> list[str]:
+    """The areas whose limits rest on a hockey stick without a clear break."""
+    if "identified" not in limits.columns:  # the limits of an older fit
+        return []
+    return limits.filter(~pl.col("identified").cast(bool))["area"].to_list()
 
 
 @dataclass
@@ -78,9 +93,10 @@ class Reference:
         )
         self.rely_on(rows, "reference points")
         self.caveats.add("derived", *rows.filter("derived")["area"])
+        self.caveats.add("unidentified", *unidentified(rows))
         return rows[column].to_numpy()
 
-    def origin_shares(self, quantity: str, age: str, areas: Sequence[str]) -> np.ndarray:
+    def _origin(self, quantity: str, age: str, areas: Sequence[str]) -> pl.DataFrame:
         shares = self.sql(f"select * from estimates where quantity = '{quantity}'")
         rows = self._by_area(
             shares.filter(age=age),
@@ -89,13 +105,36 @@ class Reference:
             "Load its inputs and reconstruct the estimates (salmondb reconstruct)",
         )
         self.rely_on(rows, quantity)
-        return rows["mean"].to_numpy()
+        return rows
+
+    def faroes_origin(
+        self, age: str, areas: Sequence[str], draws: int, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Shares of the European fish at the Faroes by (draw, area), with their standard errors."""
+        rows = self._origin("faroes_origin_share", age, areas)
+        return draw_shares(rows["mean"].to_numpy(), rows["sd"].fill_null(0).to_numpy(), draws, rng)
+
+    def greenland_origin(self, area: str) -> np.ndarray:
+        """An area's share of the European fish at West Greenland, in each recent year."""
+        yearly = self.sql("select * from estimates where quantity = 'greenland_yearly_share'")
+        yearly = yearly.filter(pl.col("year").is_in(self.recent_years), area=area)
+        self.rely_on(yearly, "greenland_yearly_share")
+        shares = yearly.sort("year")["mean"].to_list()
+        if others := RECENT_YEARS - len(shares):
+            shares += [
+                self._origin("greenland_origin_share", "MSW", [area])["mean"].item()
+            ] * others
+        return np.array(shares)
+
+    @property
+    def recent_years(self) -> list[int]:
+        return list(range(self.last_year - RECENT_YEARS + 1, self.last_year + 1))
 
     @cached_property
     def _sea_inputs(self) -> dict[Key, tuple[float, str]]:
         rows = self.sql(
             f"select {', '.join(Key._fields)}, value, basis from observations"
-            " where area in ('GLD', 'NEC', 'Atlantic') and value is not null"
+            " where area in ('GLD', 'FAR', 'NEC', 'NAC', 'Atlantic') and value is not null"
         )
         return {Key(*key): (value, basis) for *key, value, basis in rows.iter_rows()}
 
@@ -121,13 +160,41 @@ class Reference:
         return [of("mean_weight_kg"), *one_sw, *origin]
 
     def greenland(self) -> GreenlandSamples:
-        years = range(self.last_year - RECENT_YEARS + 1, self.last_year + 1)
-        return GreenlandSamples(*np.transpose([self._greenland_year(year) for year in years]))
+        return GreenlandSamples(*np.transpose([self._greenland_year(y) for y in self.recent_years]))
+
+    def mortality(self, continent: str) -> Mortality:
+        """The latest natural mortality, by which the reserves are raised."""
+        values = {key: value for key, (value, _) in self._sea_inputs.items()}
+        years = [key.year for key in values if key.year and "mortality" in key.variable]
+        return mortality_in(values.get, continent, max(years, default=self.last_year))
+
+    def _years_of(self, *variables: str) -> list[int]:
+        return sorted({k.year for k in self._sea_inputs if k.variable in variables and k.year})
+
+    def faroes_nac_share(self, age: str) -> float:
+        """The share of North American fish in the wild catch of a future season.
+
+        A sea age's own share comes first, and a share without a year before the latest year's.
+        """
+        years = (None, *reversed(self._years_of("faroes_nac_share")))
+        for own in (age, None):
+            for year in years:
+                if Key("faroes_nac_share", "FAR", age=own, year=year) in self._sea_inputs:
+                    return self.value("faroes_nac_share", "FAR", age=own, year=year)
+        return 0
+
+    def _faroes_season(self, variable: str, year: int | None) -> float:
+        """The season's own value, else the one for all seasons."""
+        own, general = (Key(variable, "NEC", year=y) in self._sea_inputs for y in (year, None))
+        return self.value(variable, "NEC", year=None if general and not own else year)
 
     def faroes(self) -> FaroesSamples:
-        samples = FaroesSamples(
-            *(self.value(f"faroes_{part.name}", "NEC") for part in fields(FaroesSamples))
+        seasons: Sequence[int | None] = self._years_of(*_FAROES_SAMPLES) or [None]
+        weight, one_sw, discarded, farmed = (
+            np.array([self._faroes_season(variable, year) for year in seasons])
+            for variable in _FAROES_SAMPLES
         )
-        if samples.discarded_share == 1:
+        if (discarded == 1).any():
             raise self._missing("faroes_discarded_share below 1", "Correct it")
-        return samples
+        young, old = map(self.faroes_nac_share, SEA_AGES)
+        return FaroesSamples(weight, one_sw, discarded, farmed, (young, old))
