@@ -7,8 +7,8 @@ long macro or view to change a line of it, it may hold a block of comments like 
     --   replace: unit_timing as (
     --   with:    unit_timing as materialized (
 
-The block stands for the latest definition, with each `replace` text changed wherever it occurs.
-The `with` text may go on over further lines, indented as far as its first.
+The block ends with its comments. It stands for the latest definition, with each `replace` text
+changed wherever it occurs. The `with` text may go on over further lines, indented as its first is.
 `-- amend old_name as new_name` makes an amended copy, and leaves the original as it is.
 """
 
@@ -16,7 +16,7 @@ import re
 from collections.abc import Iterable
 
 _AMENDMENT = re.compile(
-    r"^-- amend (?P<name>[\w.]+)(?: as (?P<copy>[\w.]+))?\n(?P<edits>(?:--   .*\n)+)", re.MULTILINE
+    r"^-- amend (?P<name>[\w.]+)(?: as (?P<copy>[\w.]+))?\n(?P<edits>(?:--.*\n)*)", re.MULTILINE
 )
 _EDIT = re.compile(r"--   replace: (.+)\n--   with: +(.+(?:\n-- {12}.+)*)\n")
 

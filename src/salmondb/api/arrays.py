@@ -53,18 +53,21 @@ def export(
     at: Ref = None,
     years: tuple[int, int] | None = None,
     nac_older: str | None = None,
+    names: PathLike | None = None,
 ) -> Exported:
     """Write a model's arrays, with a manifest. A release gives the same bytes for ever.
 
     Args:
-        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024". The
-            reconstruction's own input files are "neac-inputs" and "nac-inputs".
+        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024". A short name
+            means the newest version, or at a release the one that it meant then. The
+            reconstruction's own input files are "neac-inputs", "nac-inputs" and "neac-multiannual".
         out: The folder to write. An earlier export in it is replaced.
         format: "rds" (the default), "jags", "bugs", "npz" or "csv"; for "lcm" also "salmoglob".
         at: A release or revision. By default the present.
         years: The first and last year. By default the widest span that has every cell.
         nac_older: What the life cycle model takes as North America's older fish: "large" (the
             default) or "2SW".
+        names: For "neac-multiannual", a table of the names to give its variables.
 
     Returns:
         The paths written, the manifest, and any warnings.
@@ -74,7 +77,8 @@ def export(
             output.
     """
     options = {"nac_older": nac_older}
-    return exports.export(self.path, contract, Path(out), format, at, years, options)
+    table = Path(names) if names else None
+    return exports.export(self.path, contract, Path(out), format, at, years, options, table)
 
 
 def arrays(
@@ -88,7 +92,8 @@ def arrays(
     """A model's arrays in memory, with their labels.
 
     Args:
-        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024".
+        contract: "lcm", "nac-pfa" or "neac-pfa", or a version such as "lcm_2024". A short name
+            means the newest version, or at a release the one that it meant then.
         at: A release or revision. By default the present.
         years: The first and last year. By default the widest span that has every cell.
         nac_older: What the life cycle model takes as North America's older fish: "large" (the

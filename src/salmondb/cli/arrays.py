@@ -50,7 +50,10 @@ def _show_run(result: Any) -> None:
 def export(
     contract: Annotated[
         str,
-        argument("lcm, nac-pfa, neac-pfa, a version such as lcm_2024, neac-inputs or nac-inputs."),
+        argument(
+            "lcm, nac-pfa, neac-pfa, a version such as lcm_2024, neac-inputs, nac-inputs or"
+            " neac-multiannual."
+        ),
     ],
     out: Annotated[Path, option("The folder to write.", "DIR")],
     format: Annotated[
@@ -58,13 +61,22 @@ def export(
     ] = None,
     years: Years = None,
     nac_older: NacOlder = None,
+    names: Annotated[
+        Path | None, option("For neac-multiannual: a table of its names.", "FILE")
+    ] = None,
     at: At = None,
     db: Db = None,
     json: Json = False,
 ) -> None:
     """Write a model's arrays, with a manifest."""
     result = warehouse(db).export(
-        contract, out, format=format, at=at, years=year_range(years), nac_older=nac_older
+        contract,
+        out,
+        format=format,
+        at=at,
+        years=year_range(years),
+        nac_older=nac_older,
+        names=names,
     )
     finish(result, json, _show_export)
 

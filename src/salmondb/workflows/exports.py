@@ -11,14 +11,13 @@ import polars as pl
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, with_distinct_ids
 from salmondb.schemas.keys import KEY, STAND_INS
-from salmondb.schemas.layouts.neac import FORM_OF
 from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
 from salmondb.warehouse.export.formats import WRITERS
 from salmondb.warehouse.export.holes import LABELS, Years
 from salmondb.warehouse.export.manifest import describe, manifest_bytes
-from salmondb.warehouse.queries import Connection, Point, Ref
+from salmondb.warehouse.queries import Connection, Point, Ref, rows
 from salmondb.warehouse.releases import contracts_at
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
@@ -27,7 +26,11 @@ from salmondb.workflows.folders import write_folder
 if TYPE_CHECKING:
     import xarray as xr
 
-INPUT_FORMATS = {"neac-inputs": "annual-data", "nac-inputs": "bugs"}
+INPUT_FORMATS = {
+    "neac-inputs": "annual-data",
+    "nac-inputs": "bugs",
+    "neac-multiannual": "multiannual",
+}
 Options = Mapping[str, str | None]
 
 
@@ -48,9 +51,12 @@ def export(
     at: Ref,
     years: Years | None,
     options: Options,
+    names: Path | None = None,
 ) -> Exported:
+    if names and name != "neac-multiannual":
+        raise UsageError("A table of names (--names) is for neac-multiannual alone.")
     with file.reading_at(path, at) as (con, point):
-        written, findings = files(con, point, name, format, years, options)
+        written, findings = files(con, point, name, format, years, options, names)
     manifest = json.loads(written[MANIFEST])
     return Exported(write_folder(out, written), manifest, with_distinct_ids(findings))
 
@@ -99,11 +105,12 @@ def files(
     format: str | None,
     years: Years | None,
     options: Options,
+    names: Path | None = None,
 ) -> tuple[dict[str, bytes], list[Finding]]:
     if name in INPUT_FORMATS:
         if format not in (None, INPUT_FORMATS[name]) or any(options.values()):
             raise UsageError(f"{name} has one format, {INPUT_FORMATS[name]}, and no options.")
-        return _input_files(con, point, name, years), []
+        return _input_files(con, point, name, years, names), []
     format = format or "rds"
     formats = list(WRITERS)
     contract = _contract(con, point, name)
@@ -130,20 +137,28 @@ def _salmoglob(con: Connection, found: Arrays) -> dict[str, bytes]:
     return write(cells, catalogue_at(con, found.point.ref))
 
 
-def _input_files(con: Connection, point: Point, name: str, years: Years | None) -> dict[str, bytes]:
+def _input_files(
+    con: Connection, point: Point, name: str, years: Years | None, names: Path | None
+) -> dict[str, bytes]:
     from salmondb.etl.write.legacy import annual_data, nac_bugs
+    from salmondb.etl.write.multiannual import multiannual
 
     stored = current_observations(con, point.ref, arrays=[])
     if years:
         stored = stored.filter(pl.col("year").is_null() | pl.col("year").is_between(*years))
-    written = (annual_data if name == "neac-inputs" else nac_bugs)(stored)
+    query = "select code, annex_name from store.areas_at(?) where annex_name is not null"
+    annex_names = dict(rows(con, query, point.ref))
+    european = pl.col("area").is_in(list(annex_names))
+    if name == "neac-inputs":
+        written, unmarked = annual_data(stored, annex_names), stored.filter(european)
+    elif name == "nac-inputs":  # West Greenland is in both sets of files
+        written, unmarked = nac_bugs(stored), stored.filter(~european | (pl.col("area") == "GLD"))
+    else:  # this file marks its own stand-ins
+        written, unmarked = multiannual(stored, _read_names(names)), stored.clear()
     if not written:
         raise SalmonError(f"The warehouse holds nothing for {name}.", code="no-values")
-    included = pl.col("area").is_in(list(FORM_OF))
-    if name == "nac-inputs":  # West Greenland is in both sets of files
-        included = ~included | (pl.col("area") == "GLD")
     stand_ins = (
-        stored.filter(pl.col("basis").is_in(STAND_INS), included)
+        unmarked.filter(pl.col("basis").is_in(STAND_INS))
         .drop_nulls("year")
         .sort(KEY)
         .group_by("basis", "variable", "area", maintain_order=True)
@@ -157,3 +172,13 @@ def _input_files(con: Connection, point: Point, name: str, years: Years | None) 
         "stand_in_inputs": stand_ins.to_dicts(),
     }
     return written | {MANIFEST: manifest_bytes(description, INPUT_FORMATS[name], written)}
+
+
+def _read_names(names: Path | None) -> bytes | None:
+    try:
+        return names.read_bytes() if names else None
+    except OSError as error:
+        raise SalmonError(
+            f"Could not read the table of names {names}: {error.strerror or error}.",
+            code="file-error",
+        ) from error

@@ -62,4 +62,4 @@ def _assess(
             f"{len(assumed)} of its {len(arrays.cells)} arrays rest on assumed values. Replace"
             " those with reported ones before it feeds advice."
         )
-    return Readiness(contract.model, newest <= last, first, last, tuple(problems))
+    return Readiness(contract.model, newest <= last, first, last, tuple(problems), bool(assumed))

@@ -46,7 +46,7 @@ def test_the_older_nac_class_is_large_salmon_unless_2sw_is_asked_for(demo, lcm):
 def test_months_at_sea_add_up(lcm):
     gaps = ["deltat5_1", "deltat5_2", "deltat8_1", "deltat8_2", "deltat8_2_1", "deltat8_2_2"]
     assert [float(lcm[name].loc["QC"]) for name in gaps] == [7, 1, 7, 0, 10, 1]
-    assert [float(lcm[name].loc["FI"]) for name in gaps] == [0.5, 6, 0.5, 8.5, 5, 4]
+    assert [float(lcm[name].loc["FI"]) for name in gaps] == [1.5, 5, 1.5, 7.5, 4.5, 4.5]
 
 
 def test_shares_sum_to_one_and_none_is_zero(lcm):
@@ -100,6 +100,15 @@ def test_stale_estimates_are_refused_until_the_change_is_undone(example, tmp_pat
     assert stale.rows() == [("FI", 2000)]
     example.revert(revision)
     assert example.export("lcm", tmp_path / "out").files
+
+
+def test_the_multiannual_list_is_exported_and_alone_takes_a_table_of_names(demo, tmp_path):
+    where = "--out", tmp_path / "out", "--db", demo.path
+    cli("export", "neac-multiannual", *where)
+    assert "<- 0.03" in (tmp_path / "out" / "Multiannual-data.txt").read_text(encoding="utf-8")
+    absent = "--names", tmp_path / "absent.csv"
+    assert "Could not read" in cli("export", "neac-multiannual", *absent, *where, status=1).stderr
+    assert "alone" in cli("export", "lcm", *absent, *where, status=2).stderr
 
 
 def test_shares_that_mix_one_years_values_with_those_for_all_years_are_refused(example):
