@@ -61,6 +61,8 @@ def mean_pfa(run: Run, unit: str, age: str, _: None) -> Draws:
     span, units = origins.span(run), origins.members(group, groups)
     run.describe(f"The years are those of {span.start}-{span.stop - 1} that its whole group has.")
     years = [y for y in span if all(run.exists("returns", u, returning, y + later) for u in units)]
+    if age == "non_maturing":
+        years = [y for y in years if run.exists("greenland_catch", "NEC", "1SW", y)]
     if not years:
         raise MissingError(Key("returns", unit, returning, span.start))
     total = sum(_without_faroes(run, unit, age, y, raising(run, "NEC", y)) for y in years)
