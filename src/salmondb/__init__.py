@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 __all__ = [  # noqa: F405, RUF022
     "Warehouse", "observation_schema",
     "Finding", "Outcome", "SalmonError", "UsageError",
+    "Assessment", "AssessmentProgress",
     "Accepted", "Advice", "Amended", "Audit", "Checked", "Comparison", "Declared", "Demo",
     "Difference", "Explanation", "Exported", "Fitted", "Impact", "Indicators", "Loaded",
     "Quote", "Readiness", "Receipt", "Reconstructed", "Released", "Retrospective", "Verified",

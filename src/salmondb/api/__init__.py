@@ -7,7 +7,7 @@ Each checks its arguments and calls one workflow.
 import os
 from pathlib import Path
 
-from salmondb.api import analysis, filling, history, loading, quality, starting
+from salmondb.api import analysis, assessment, filling, history, loading, quality, starting
 from salmondb.api import arrays as numbers
 from salmondb.api.base import PathLike
 from salmondb.defaults import DB_FILE, DB_VARIABLE
@@ -59,6 +59,7 @@ class Warehouse:
     arrays = numbers.arrays
     sql = numbers.sql
 
+    assess = assessment.assess
     fit = analysis.fit
     retrospective = analysis.retrospective
     advise = analysis.advise

@@ -13,6 +13,8 @@ from salmondb.workflows.analysis.compare import Comparison as Comparison
 from salmondb.workflows.analysis.fitting import Fitted as Fitted
 from salmondb.workflows.analysis.indicators import Indicators as Indicators
 from salmondb.workflows.analysis.retrospective import Retrospective as Retrospective
+from salmondb.workflows.assessment.assessing import Assessment as Assessment
+from salmondb.workflows.assessment.clock import AssessmentProgress as AssessmentProgress
 from salmondb.workflows.audit import Audit as Audit
 from salmondb.workflows.explanation import Explanation as Explanation
 from salmondb.workflows.exports import Exported as Exported

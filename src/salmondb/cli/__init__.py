@@ -5,7 +5,16 @@ import io
 import sys
 
 # Importing a module registers its commands.
-from salmondb.cli import analysis, arrays, filling, history, loading, quality, starting  # noqa: F401
+from salmondb.cli import (  # noqa: F401
+    analysis,
+    arrays,
+    assessment,
+    filling,
+    history,
+    loading,
+    quality,
+    starting,
+)
 from salmondb.cli.app import app
 
 __all__ = ["app", "main"]

@@ -25,7 +25,7 @@ TASKS = {
     "See and mend the history": ("log", "diff", "original", "revert", "withdraw"),
     "Estimate and release": ("reconstruct", "release"),
     "Get numbers out": ("export", "sql"),
-    "Fit models and advise": ("fit", "retrospective", "advise", "indicators", "compare"),
+    "Fit models and advise": ("assess", "fit", "retrospective", "advise", "indicators", "compare"),
     "Keep it safe": ("verify", "archive", "restore"),
 }
 

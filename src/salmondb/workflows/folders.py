@@ -21,6 +21,11 @@ def write_file(path: Path, content: bytes | str) -> Path:
     return path
 
 
+def remove_file(path: Path) -> None:
+    with _explaining_failure(path):
+        path.unlink(missing_ok=True)
+
+
 def write_folder(out: Path, files: Mapping[str, bytes | str], last: str = MANIFEST) -> list[Path]:
     """The manifest, `last`, marks a finished folder, so it is removed first and written last."""
     staged: dict[Path, Path] = {}
@@ -100,6 +105,8 @@ def _explaining_failure(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        locked = isinstance(error, PermissionError) and path.is_file()
+        remedy = " If it is open in another program, close it and try again." if locked else ""
         raise SalmonError(
-            f"Could not write {path}: {error.strerror or error}.", code="cannot-write"
+            f"Could not write {path}: {error.strerror or error}.{remedy}", code="cannot-write"
         ) from error

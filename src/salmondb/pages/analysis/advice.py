@@ -5,8 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from salmondb.model.risk import ALL, marked
+from salmondb.model.risk import ALL
 from salmondb.pages.analysis.notices import notices
+from salmondb.pages.analysis.words import catch_heading, fit_name, named_options
 from salmondb.pages.kit import (
     Block,
     Column,
@@ -22,13 +23,31 @@ from salmondb.pages.kit import (
     Section,
     Table,
 )
-from salmondb.schemas.areas import AREAS
 from salmondb.workflows.analysis.advice import Advice
 from salmondb.workflows.analysis.fits import Fit
-from salmondb.workflows.analysis.question import PLACES, columns_of, period
+from salmondb.workflows.analysis.question import PLACES, UNITS, columns_of
 from salmondb.workflows.analysis.reference import Reference
+from salmondb.workflows.report.labels import capitalised, in_words
 
 _MOST_LINES = 8
+_LEVELS = {
+    "unit": "By stock unit",
+    "country": "By country",
+    "complex": "By stock complex",
+    "complex, every country at once": "Every country of a complex at once",
+}
+_PLANS = {"greenland": "West Greenland", "faroes": "The Faroes", "north_america": "North America"}
+_CHOICES = {
+    "homewater": "Homewater catches",
+    "limits": "Limits are tested",
+    "greenland_catch": "Catch assumed at West Greenland (t)",
+}
+_CHOSEN = {
+    "sharing": "Their share of the whole harvest",
+    "mean": "At their five-year mean",
+    "eggs": "In eggs",
+    "sea-age": "By sea age",
+}
 _CHANCE: dict[str, Any] = {"y_label": "Chance of meeting it", "percent": True, "y_range": (0, 1)}
 
 
@@ -50,10 +69,10 @@ def _curves(rows: pl.DataFrame, tonnes: str) -> Figure:
             for (name, *age), line in panel.group_by(line_by, maintain_order=True)
         ]
         levels = panel["mark"].drop_nulls().unique()
-        layers += [Rule(y=level, name="Risk level", colour="red") for level in levels]
+        layers += [Rule(y=level, name="Chance required", colour="red") for level in levels]
         panels.append(Panel(layers, title))
     dashes = "; 1SW is dashed" if not few and "1SW" in rows["age"] else ""
-    x_label = f"Catch at {PLACES[tonnes]} (t)"
+    x_label = catch_heading(tonnes)
     caption = f"The chance of meeting each objective{dashes}"
     return Figure(caption, panels, x_label=x_label, **_CHANCE)
 
@@ -64,18 +83,19 @@ def _grids(rows: pl.DataFrame) -> Figure:
         grid = year.pivot("greenland_t", index="faroes_t", values="probability")
         x, y = ([f"{t:g}" for t in year[c].unique(maintain_order=True)] for c in columns)
         panels.append(Panel([HeatMap(x, y, grid.drop("faroes_t"), limits=(0, 1))], title))
-    x_label, y_label = (f"Catch at {PLACES[column]} (t)" for column in columns)
+    x_label, y_label = map(catch_heading, columns)
     return Figure("The chance of meeting all at once", panels, x_label=x_label, y_label=y_label)
 
 
 def _table(rows: pl.DataFrame, caption: str, options: list[str], value: str) -> Table:
     """A row per catch option, or per objective where those are many and one fishery is asked."""
     if len(options) == 1 and rows["objective"].n_unique() > _MOST_LINES:
-        rows = rows.with_columns(heading=pl.Series([f"{t:g} t" for t in rows[options[0]]]))
+        headings = [f"{catch:,g} {UNITS[options[0]]}" for catch in rows[options[0]]]
+        rows = rows.with_columns(heading=pl.Series(headings))
         index, across, columns = ["objective"], "heading", [Column("Objective")]
     else:
         index, across = options, "objective"
-        columns = [Column(f"Catch at {PLACES[option]} (t)", "g") for option in options]
+        columns = [Column(catch_heading(option), ",g") for option in options]
     wide = rows.pivot(across, index=index, values=value)
     columns += [Column(name, ".1%") for name in wide.columns[len(index) :]]
     if value != "probability":
@@ -88,7 +108,8 @@ def _table(rows: pl.DataFrame, caption: str, options: list[str], value: str) -> 
         for column, verdict in enumerate(cells)
         if verdict is not None
     }
-    return Table(caption, columns, wide.rows(), tones=tones)
+    note = "✓ reaches the chance that the rule asks for, and ✕ does not." if tones else ""
+    return Table(caption, columns, wide.rows(), tones=tones, note=note)
 
 
 def _level_blocks(rows: pl.DataFrame, options: list[str]) -> list[Block]:
@@ -101,7 +122,8 @@ def _level_blocks(rows: pl.DataFrame, options: list[str]) -> list[Block]:
     if rows["required"].is_null().all():
         blocks.append(Paragraph("These are for information. The advice does not depend on them."))
     if len(options) == 1:
-        blocks += [_curves(rows, options[0]), *chances]
+        tabulated = chances if rows["decides"][0] else [Details("The chances as tables", chances)]
+        blocks += [_curves(rows, options[0]), *tabulated]
     else:
         blocks += [_grids(rows), Details("Every pair of catches", chances)]
     if rates := tables("exploitation_rate", "Median exploitation rate of the fishery alone"):
@@ -109,30 +131,46 @@ def _level_blocks(rows: pl.DataFrame, options: list[str]) -> list[Block]:
     return blocks
 
 
+def _title(rows: pl.DataFrame) -> str:
+    if rows["decides"][0]:
+        return "The objectives that decide the advice"
+    level = rows["level"][0]
+    return _LEVELS.get(level, capitalised(level))
+
+
+def _asked(advice: Advice, fits: Sequence[Fit], reference: Reference) -> dict[str, object]:
+    facts: dict[str, object] = {}
+    for name, value in advice.question.items():
+        if isinstance(value, dict):
+            facts[_PLANS[name]] = (
+                f"Takes {100 * value['share']:g}% of the whole harvest, and must leave a "
+                f"{100 * value['probability']:g}% chance"
+            )
+        elif name != "fishery":
+            facts[_CHOICES.get(name, in_words(name))] = _CHOSEN.get(str(value), value)
+    if reference.at != fits[0].ref:
+        facts["Limits and catch samples are read at"] = reference.at
+    return facts
+
+
 def render(advice: Advice, fits: Sequence[Fit], reference: Reference) -> str:
     fishery = str(advice.question["fishery"])
     options = columns_of(fishery)
-    names = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"}
-    rows = (
-        marked(advice.table)
-        .with_columns(
-            period=pl.Series([period(year, fishery) for year in advice.table["year"]]),
-            place=pl.col("area").replace(names),
-        )
-        .with_columns(objective=pl.concat_str("place", "age", separator=" ", ignore_nulls=True))
+    rows = named_options(advice.table, fishery).sort(
+        "decides", descending=True, maintain_order=True
     )
-    facts: dict[str, object] = {"Warehouse at": reference.at}
-    for name, value in advice.question.items():
-        if isinstance(value, dict):
-            value = f"share {100 * value['share']:g}%, risk level {100 * value['probability']:g}%"
-        facts[name.capitalize()] = value
+    levels = rows.partition_by("level")
+    several_rules = rows.filter("decides")["level"].n_unique() > 1
     sections = [
-        Section(f"By {level}", _level_blocks(part, options))
-        for (level,), part in rows.group_by("level", maintain_order=True)
+        Section(
+            part["level"][0] if several_rules and part["decides"][0] else _title(part),
+            _level_blocks(part, options),
+        )
+        for part in levels
     ]
     return Page(
-        f"Catch options at {' and '.join(PLACES[option] for option in options)}",
-        [*sections, Section("What was asked", [Facts(facts)])],
-        subtitle="; ".join(fit.label for fit in fits),
+        f"Catch options for {' and '.join(PLACES[option] for option in options)}",
+        [*sections, Section("What was asked", [Facts(_asked(advice, fits, reference))])],
+        subtitle=" · ".join(map(fit_name, fits)),
         notices=notices(reference.caveats, "Advice", advice.sentence),
     ).render()

@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 import xarray as xr
 
-from salmondb.model.risk import ALL, TONNES
+from salmondb.model.risk import TONNES
 from salmondb.pages.analysis.notices import notices
+from salmondb.pages.analysis.words import OBJECTIVE, catch_heading, fit_name, quantity_name
 from salmondb.pages.kit import (
     Block,
     Column,
@@ -26,9 +27,10 @@ from salmondb.pages.kit import (
 from salmondb.schemas.areas import AREAS, COMPLEXES, MANAGEMENT_UNITS
 from salmondb.schemas.contracts import CONTRACTS
 from salmondb.workflows.analysis.caveats import Caveats
-from salmondb.workflows.analysis.compare import SIDES, Comparison, Side, label_of
+from salmondb.workflows.analysis.compare import SIDES, Comparison, Side
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.question import PLACES, period
+from salmondb.workflows.report.labels import MODELS
 
 _DRAWN = {  # the quantities that get figures
     "pfa": "PFA (fish)",
@@ -38,8 +40,6 @@ _DRAWN = {  # the quantities that get figures
     "returns": "Returns (fish)",
 }
 _LARGEST = 15
-_NAMES = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"}
-_OBJECTIVE = pl.concat_str(pl.col("area").replace(_NAMES), "age", separator=" ", ignore_nulls=True)
 
 
 Names = Mapping[str, str]  # what the legends call each side
@@ -47,7 +47,7 @@ Names = Mapping[str, str]  # what the legends call each side
 
 def _names(sides: Sequence[Side]) -> Names:
     """Name the sides by their models if those differ, or else by their data."""
-    models = [" and ".join(sorted(side)) for side in sides]
+    models = ["PFA models" if len(side) > 1 else MODELS[next(iter(side))] for side in sides]
     sources = [next(iter(side.values())).source for side in sides]
     for first, second in models, sources:
         if first != second:
@@ -58,7 +58,7 @@ def _names(sides: Sequence[Side]) -> Names:
 def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
     tonnes = TONNES[fishery]
     rows = rows.with_columns(
-        objective=_OBJECTIVE, period=pl.Series([period(year, fishery) for year in rows["year"]])
+        objective=OBJECTIVE, period=pl.Series([period(year, fishery) for year in rows["year"]])
     )
     tested = rows.filter(pl.col("level").is_in(rows.drop_nulls("required")["level"].implode()))
 
@@ -75,7 +75,7 @@ def _chances(rows: pl.DataFrame, fishery: str, names: Names) -> list[Block]:
         return Figure(
             f"The chance of meeting each objective in {year}",
             panels,
-            x_label=f"Catch at {PLACES[tonnes]} (t)",
+            x_label=catch_heading(tonnes),
             y_label="Chance",
             percent=True,
             y_range=(0, 1),
@@ -155,8 +155,8 @@ def _largest_shifts(estimates: pl.DataFrame) -> Table:
             *(Column("Change", "+.0%"), Column("Shift", "+.1f")),
         ],
         rows.select(
-            _OBJECTIVE.str.replace("_", "-"),
-            pl.col("quantity").str.replace_all("_", " "),
+            OBJECTIVE.str.replace("_", "-"),
+            pl.Series("quantity", map(quantity_name, rows["quantity"]), pl.String),
             "year",
             pl.col("^.*_median$").round_sig_figs(3),
             "change",
@@ -168,16 +168,16 @@ def _largest_shifts(estimates: pl.DataFrame) -> Table:
 
 def _changed_inputs(first: Fit, second: Fit) -> Block:
     """The arrays of one model that differ, in the cells that both fits have."""
-    rows = []
+    rows, model = [], MODELS[first.model]
     for array in CONTRACTS[first.manifest["contract"]].arrays:
         if array.name in first.arrays and array.name in second.arrays and not array.structural:
             one, other = xr.align(first.arrays[array.name], second.arrays[array.name])
             if count := int((~np.isclose(one, other, rtol=1e-9, atol=0, equal_nan=True)).sum()):
-                rows.append((array.name, array.meaning, count, one.size))
+                rows.append((array.meaning, count, one.size))
     if not rows:
-        return Paragraph(f"The arrays of {first.model} are the same wherever both fits have them.")
-    columns = [Column("Array"), Column("Meaning"), Column("Differ", ",d"), Column("Cells", ",d")]
-    return Table(f"The arrays of {first.model} that differ", columns, rows)
+        return Paragraph(f"The arrays of the {model} are the same wherever both fits have them.")
+    columns = [Column("Array"), Column("Differ", ",d"), Column("Cells", ",d")]
+    return Table(f"The arrays of the {model} that differ", columns, rows)
 
 
 def render(result: Comparison, sides: Sequence[Side], caveats: Caveats) -> str:
@@ -191,6 +191,9 @@ def render(result: Comparison, sides: Sequence[Side], caveats: Caveats) -> str:
             Section("Largest differences", [_largest_shifts(estimates), *inputs]),
             Section("Estimates", _estimates(estimates, names)),
         ],
-        subtitle=f"First: {label_of(first)}. Second: {label_of(second)}.",
+        subtitle=" ".join(
+            f"{name.title()}: {'; '.join(map(fit_name, side.values()))}."
+            for name, side in zip(SIDES, sides, strict=True)
+        ),
         notices=notices(caveats, "Result", result.sentence),
     ).render()

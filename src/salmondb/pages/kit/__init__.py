@@ -1,13 +1,19 @@
 """Self-contained HTML pages in one style. Any text given to them is shown as text."""
 
 from salmondb.pages.kit.blocks import (
+    Answer,
     Block,
+    Caveat,
     Column,
     Details,
+    Entry,
     Facts,
     Heading,
+    Link,
+    Listing,
     Notice,
     Paragraph,
+    Picture,
     Section,
     Table,
 )
@@ -15,18 +21,24 @@ from salmondb.pages.kit.figures import Figure, HeatMap, Line, Panel, Points, Rul
 from salmondb.pages.kit.shell import Page
 
 __all__ = [
+    "Answer",
     "Block",
+    "Caveat",
     "Column",
     "Details",
+    "Entry",
     "Facts",
     "Figure",
     "Heading",
     "HeatMap",
     "Line",
+    "Link",
+    "Listing",
     "Notice",
     "Page",
     "Panel",
     "Paragraph",
+    "Picture",
     "Points",
     "Rule",
     "Section",

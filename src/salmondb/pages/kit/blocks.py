@@ -32,7 +32,58 @@ class Notice:
     title: str
     text: str = ""
     items: Sequence[str] = ()
-    folded: bool = False  # the items are one click away
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the reader came for, in a sentence."""
+
+    kind: ClassVar[str] = "answer"
+    title: str
+    text: str
+    links: Sequence["Link"] = ()
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """A short warning that opens into its detail."""
+
+    kind: ClassVar[str] = "caveat"
+    tone: Tone
+    title: str
+    text: str
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    path: str  # of a file, from the page's folder
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One item of a `Listing`."""
+
+    title: str
+    text: str = ""
+    links: Sequence[Link] = ()
+
+
+@dataclass(frozen=True)
+class Listing:
+    kind: ClassVar[str] = "listing"
+    entries: Sequence[Entry]
+    compact: bool = False  # in columns
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image that lies beside the page."""
+
+    kind: ClassVar[str] = "picture"
+    path: str
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -92,7 +143,19 @@ class Details:
     blocks: Sequence["Block"]
 
 
-Block = Paragraph | Heading | Notice | Facts | Table | Figure | Details
+Block = (
+    Paragraph
+    | Heading
+    | Notice
+    | Answer
+    | Caveat
+    | Listing
+    | Picture
+    | Facts
+    | Table
+    | Figure
+    | Details
+)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import base64
 import gzip
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cache
 from importlib.resources import files
@@ -10,7 +11,7 @@ from importlib.resources import files
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from salmondb.pages.kit.blocks import Notice, Section
+from salmondb.pages.kit.blocks import Block, Section
 from salmondb.workflows.as_json import plain
 
 
@@ -20,10 +21,17 @@ class Page:
     sections: Sequence[Section]
     _: KW_ONLY
     subtitle: str = ""
-    notices: Sequence[Notice] = ()  # shown before anything else
+    notices: Sequence[Block] = ()  # shown before anything else
 
     def render(self) -> str:
-        return templates().get_template("page.html").render(vars(self))
+        blocks = [*self.notices, *(block for part in self.sections for block in part.blocks)]
+        return templates().get_template("page.html").render(vars(self), kinds=set(_kinds(blocks)))
+
+
+def _kinds(blocks: Iterable[Block]) -> Iterator[str]:
+    for block in blocks:
+        yield block.kind
+        yield from _kinds(getattr(block, "blocks", ()))
 
 
 @cache
@@ -38,7 +46,7 @@ def templates(*packages: str) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["plain"] = plain
-    environment.globals.update(static=_static, plotly=_plotly)
+    environment.globals.update(static=_static, plotly=_plotly, kinds={"figure"})
     return environment
 
 
@@ -51,6 +59,17 @@ def pack(text: bytes) -> str:
     return base64.b64encode(gzip.compress(text, compresslevel=6, mtime=0)).decode("ascii")
 
 
+def plotly_source() -> bytes:
+    return (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+
+
 @cache
 def _plotly() -> str:
-    return pack((files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+    return pack(plotly_source())
+
+
+def with_shared_plotly(page: bytes, path: str) -> bytes:
+    """A page that loads `plotly_source` from a file beside it, and is 2 MB smaller for that."""
+    packed = rb'<script type="application/gzip" id="plotly">[^<]*</script>'
+    page, found = re.subn(packed, f'<script charset="utf-8" src="{path}"></script>'.encode(), page)
+    return page.replace(b"script-src ", b"script-src 'self' file: ", 1) if found else page

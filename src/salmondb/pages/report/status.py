@@ -14,6 +14,12 @@ from salmondb.workflows.report.summary import totals_among
 Rows = list[dict[str, Any]]
 
 FISH = ",.0f"
+NONE = "No stock has both estimated spawners and a conservation limit."
+CLASSES = (
+    "A stock is at full reproductive capacity when the whole 90% interval of its spawners is above"
+    " its conservation limit, at risk when the median is but the lower end is not, and suffering"
+    " reduced reproductive capacity when the median is below."
+)
 _TONES: dict[str, Tone] = {
     "full reproductive capacity": "good",
     "at risk": "warning",
@@ -39,14 +45,10 @@ def latest(rows: Rows, stocks: list[str]) -> Rows:
 
 def blocks(rows: Rows, stocks: list[str]) -> Iterator[Block]:
     if not rows:
-        yield Paragraph("No stock has both estimated spawners and a conservation limit.")
+        yield Paragraph(NONE)
         return
     newest = latest(rows, stocks)
-    yield Paragraph(
-        f"{_tally(newest)} A stock is at full reproductive capacity when the whole 90% interval of"
-        " its spawners is above its conservation limit, at risk when the median is but the lower"
-        " end is not, and suffering reduced reproductive capacity when the median is below."
-    )
+    yield Paragraph(f"{tally(newest)} {CLASSES}")
     yield from caveats(newest)
     drawn = [row for row in newest if row["area"] in COMPLEXES] or newest
     yield Figure(
@@ -55,10 +57,10 @@ def blocks(rows: Rows, stocks: list[str]) -> Iterator[Block]:
         y_label="Spawners (fish)",
         columns=2 if len(drawn) % 2 == 0 else None,
     )
-    yield _table(newest)
+    yield table(newest)
 
 
-def _tally(newest: Rows) -> str:
+def tally(newest: Rows) -> str:
     totals = totals_among(row["area"] for row in newest)
     counts = Counter(row["status"] for row in newest if row["area"] not in totals)
     full, at_risk, suffering = (counts[status] for status in _TONES)
@@ -82,10 +84,10 @@ def _panel(rows: Rows, area: str, age: str) -> Panel:
     )
 
 
-def _table(newest: Rows) -> Table:
+def table(newest: Rows, what: str = "stock") -> Table:
     totals = totals_among(row["area"] for row in newest)
     return Table(
-        "Spawners of each stock in its latest year (fish)",
+        f"Spawners of each {what} in its latest year (fish)",
         [
             *(Column(heading) for heading in ("Stock", "Age", "Year", "Status")),
             *(Column(heading, FISH) for heading in ("5%", "Median", "95%", "Limit")),

@@ -32,6 +32,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves the later letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def area_name(code: str) -> str:
     """A numbered fishing area is named with its stock unit: 'Labrador, SFA 1'."""
     area = AREAS[code]

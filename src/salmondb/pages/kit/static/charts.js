@@ -1,6 +1,9 @@
 // Draws the figures of pages/figures.py. A figure's element has aria-busy until it is drawn.
 
-const plotlyLoaded = unpack("plotly").then((code) => document.head.append(element("script", {}, code)));
+// A page holds the library packed, unless it has no figure or has loaded a shared copy.
+const plotlyLoaded =
+  document.getElementById("plotly") &&
+  unpack("plotly").then((code) => document.head.append(element("script", {}, code)));
 
 /** Give each name a colour that it keeps in every panel. */
 function coloured(panels) {

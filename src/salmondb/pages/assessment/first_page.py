@@ -1,0 +1,215 @@
+"""index.html: the advice, then stock status, what changed, and links to everything else."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import polars as pl
+
+from salmondb.pages.analysis import words
+from salmondb.pages.analysis.notices import caveat
+from salmondb.pages.assessment import report_tables
+from salmondb.pages.assessment.changes import changed
+from salmondb.pages.assessment.stock_figures import SUMMARY
+from salmondb.pages.kit import (
+    Answer,
+    Block,
+    Caveat,
+    Details,
+    Entry,
+    Facts,
+    Heading,
+    Link,
+    Listing,
+    Page,
+    Paragraph,
+    Picture,
+    Section,
+)
+from salmondb.pages.report import status
+from salmondb.schemas.areas import COMPLEXES
+from salmondb.schemas.keys import STAND_INS
+from salmondb.workflows.analysis.caveats import Caveats
+from salmondb.workflows.assessment import software
+from salmondb.workflows.assessment.request import FISHERIES, INDICATED
+from salmondb.workflows.assessment.results import (
+    FAMILIES,
+    INDEX,
+    Results,
+    advice_step,
+    fishery_title,
+)
+from salmondb.workflows.assessment.steps import Made
+from salmondb.workflows.report import summary
+from salmondb.workflows.report.labels import MODELS, capitalised
+
+
+def index(results: Results) -> Made:
+    stocks, since = results.stocks, results.changes()
+    sections = [
+        Section("Advice", list(_advice(results))),
+        Section("Stock status", list(_status(results))),
+        *(
+            [Section(f"Changes since {since.since['label']}", list(changed(since)))]
+            if since
+            else []
+        ),
+        Section("Indicators and models", list(_models(results))),
+        Section("Tables and figures", list(_files(results))),
+        Section("About this assessment", list(_about(results))),
+    ]
+    subtitle = f"{capitalised(stocks.label)} · Data last changed {stocks.changed_at:%Y-%m-%d}"
+    return Made(
+        {INDEX: Page("Advice and stock status", sections, subtitle=subtitle).render().encode()}
+    )
+
+
+def _advice(results: Results) -> Iterator[Block]:
+    advice = list(results.advice())
+    if not results.request.models:
+        yield Paragraph("No model was fitted, so there is no catch advice here.")
+    for fishery in FISHERIES if results.request.models else ():
+        own = [advised for advised in advice if advised.fishery == fishery]
+        title = fishery_title(fishery)
+        if not own:
+            steps = (results.steps.get(advice_step(fishery, family)) for family in FAMILIES)
+            reasons = " ".join(dict.fromkeys(str(step.reason) for step in steps if step))
+            reasons = reasons or "The models that it needs were not asked for."
+            yield Answer(title, f"There is no advice. {reasons}")
+        by_sentence = [list(same) for _, same in groupby(own, lambda advised: advised.sentence)]
+        for same in by_sentence:
+            source = f"from the {FAMILIES[same[0].family]}"
+            if len(same) > 1:
+                source = "the PFA and life cycle models agree"
+            elif len(own) > 1:
+                source += " (the models differ)"
+            links = [
+                Link(f"Catch options from the {FAMILIES[a.family]}", f"{a.folder}/advice.html")
+                for a in same
+            ]
+            yield Answer(f"{title}: {source}", same[0].sentence, links)
+    for problem in results.problems():
+        yield Caveat("bad", problem.headline, "", [Paragraph(words.readable(problem.detail))])
+    yield from caveat(_caveats(results))
+
+
+def _caveats(results: Results) -> Caveats:
+    """Those of all the advice and of the tables. Notes are left to the pages that they concern."""
+    stocks, caveats = results.stocks, Caveats()
+    for advised in results.advice():
+        caveats.include(advised.caveats)
+    for basis in STAND_INS:
+        if basis in stocks.estimates["basis"]:
+            caveats.add(basis, *stocks.stand_ins.filter(basis=basis)["variable"])
+    caveats.add("derived", *stocks.status.filter("derived")["area"])
+    caveats.add("unidentified", *stocks.status.filter(identified=False)["area"])
+    caveats.unconverged, caveats.notes = [], []  # an unconverged fit is among the problems
+    return caveats
+
+
+def _status(results: Results) -> Iterator[Block]:
+    areas = summary.stocks(None)
+    rows = results.stocks.status.filter(pl.col("area").is_in(areas)).to_dicts()
+    if not rows:
+        yield Paragraph(status.NONE)
+        return
+    newest = status.latest(rows, areas)
+    yield Paragraph(f"{status.tally(newest)} {status.CLASSES}")
+    if complexes := [row for row in newest if row["area"] in COMPLEXES]:
+        yield status.table(complexes, "stock complex")
+    yield Details("Every country and region", [status.table(newest)])
+    for figure in results.facts("figures") or ():
+        if figure["path"].endswith(SUMMARY):
+            yield Picture(f"{figure['path']}.png", figure["caption"])
+
+
+def _models(results: Results) -> Iterator[Block]:
+    scored = {one.fishery: one for one in results.indicators()}
+    entries = []
+    for fishery in INDICATED:
+        title = f"{fishery_title(fishery)}."
+        if one := scored.get(fishery):
+            entries.append(
+                Entry(title, one.sentence, [Link("Scores", f"{one.folder}/indicators.html")])
+            )
+        elif step := results.steps.get(f"indicators-{fishery}"):
+            entries.append(Entry(title, f"Not scored. {step.reason}"))
+    yield from (Heading("Indicators"), Listing(entries))
+    if not results.request.models:
+        return
+    entries = [_model(results, model) for model in results.request.models]
+    if compared := results.facts("comparison"):
+        link = Link("Side by side", f"{compared['folder']}/comparison.html")
+        text = f"The PFA models are first, and the life cycle model second. {compared['sentence']}"
+        entries.append(Entry("Comparison.", text, [link]))
+    elif step := results.steps.get("comparison"):
+        entries.append(Entry("Comparison.", f"Not made. {step.reason}"))
+    yield from (Heading("Models"), Listing(entries))
+
+
+def _model(results: Results, model: str) -> Entry:
+    fit, text, links = results.fits().get(model), "Not fitted.", []
+    if fit:
+        verdict = "converged" if fit["convergence"]["converged"] else "has not converged"
+        text = f"Fitted to {fit['years'][0]}–{fit['years'][1]}, and {verdict}."
+    for path in results.steps[f"page-{model}"].files:
+        if not path.endswith(".json"):
+            links.append(
+                Link("Estimates and forecasts" if path.endswith(".html") else "As CSV", path)
+            )
+    for path in results.steps[f"arrays-{model}"].files:
+        if not path.endswith(".json"):
+            links.append(
+                Link(
+                    f"Arrays for R ({path.rpartition('/')[2].partition('_')[0].lower()})"
+                    if model == "lcm"
+                    else "Arrays for R",
+                    path,
+                )
+            )
+    return Entry(f"{capitalised(MODELS[model])}.", text, links)
+
+
+def _files(results: Results) -> Iterator[Block]:
+    if results.steps["tables"].files:
+        text = "The summary tables, stock status and any catch options, ready to paste."
+        yield Listing(
+            [Entry("Tables for the report.", text, [Link("Workbook", report_tables.FILE)])]
+        )
+    figures = [*(results.facts("advice-figures") or ()), *(results.facts("figures") or ())]
+    for group, own in groupby(figures, lambda figure: figure["group"]):
+        entries = [
+            Entry(
+                "",
+                figure["title"],
+                [Link(kind.upper(), f"{figure['path']}.{kind}") for kind in ("pdf", "png")],
+            )
+            for figure in own
+        ]
+        yield from (
+            Heading(f"Figures: {group.lower()}"),
+            Listing(entries, compact=len(entries) > 8),
+        )
+    if figures:
+        captions = [Entry(f"{figure['title']}.", figure["caption"]) for figure in figures]
+        yield Details("A caption for each figure", [Listing(captions)])
+    if regions := results.facts("regions"):
+        entries = [Entry("", links=[Link(region["title"], region["path"])]) for region in regions]
+        yield from (Heading("Each region's workbook"), Listing(entries, compact=True))
+
+
+def _about(results: Results) -> Iterator[Block]:
+    stocks = results.stocks
+    facts: dict[str, object] = {"Data": f"{capitalised(stocks.label)}"}
+    if stocks.release:
+        facts["Revision"] = stocks.revision
+    if stocks.run:
+        facts["Run reconstruction"] = f"{stocks.run['draws']:,} draws, seed {stocks.run['seed']}"
+    if results.fits():
+        facts["Seed of the models"] = results.request.seed
+    yield Facts(facts | {"Software": f"salmondb {software.versions()['salmondb']}"})
+    text = "Keep this folder whole: it needs no network, and can be zipped and mailed."
+    if results.fits():
+        text += " The fits' draws are too large for that, and were left with whoever made it."
+    yield Listing(
+        [Entry("", text, [Link("Versions, seeds and each file's hash", "manifest.json")])]
+    )
