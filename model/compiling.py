@@ -4,9 +4,12 @@ nutpie can do this itself, but it runs every PyTensor rewrite, most of which XLA
 stores every free variable, and its way of cutting up the point makes the gradient slow.
 """
 
+import operator
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import jax
@@ -19,12 +22,38 @@ from pytensor.compile.mode import optdb
 from pytensor.graph import FunctionGraph, clone_replace, graph_inputs
 from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.link.jax.dispatch import jax_funcify
+from pytensor.scalar.basic import Add, Mul
+from pytensor.scalar.math import Softplus
 
 _REWRITES = RewriteDatabaseQuery(
     include=["fast_compile", "stabilize", "jax"], exclude=["cxx_only", "BlasOpt", "inplace"]
 )
-# Each chain has a core to itself, so XLA should not share one gradient among threads.
-_XLA_OPTIONS = {"xla_cpu_multi_thread_eigen": False, "xla_cpu_use_fusion_emitters": False}
+# A gradient is hundreds of short loops, and each chain has one core. So XLA should use no more
+# threads, and keep its code small. It reads XLA_FLAGS when it first runs.
+_XLA_OPTIONS = {
+    "xla_cpu_multi_thread_eigen": False,
+    "xla_cpu_use_fusion_emitters": False,
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    "xla_cpu_parallel_codegen_split_count": 1,
+}
+os.environ.setdefault(
+    "XLA_FLAGS",
+    "--xla_backend_extra_options=xla_cpu_disable_loop_unrolling,xla_cpu_disable_slp_vectorizer",
+)
+
+
+@jax_funcify.register(Add)
+@jax_funcify.register(Mul)
+def _one_by_one(op: Add | Mul, **_: object) -> Callable[..., jax.Array]:
+    """PyTensor's own version stacks three or more terms in one array, whose gradient is slow."""
+    combine = operator.add if isinstance(op, Add) else operator.mul
+    return lambda *terms: reduce(combine, terms)
+
+
+@jax_funcify.register(Softplus)
+def _softplus(op: Softplus, **_: object) -> Callable[[jax.Array], jax.Array]:
+    """PyTensor's own version works out four branches for every value."""
+    return jax.nn.softplus
 
 
 @dataclass(frozen=True)
