@@ -8,6 +8,7 @@ import operator
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -17,6 +18,7 @@ import jax.numpy as jnp
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from jax.experimental.xla_metadata import set_xla_metadata
 from pytensor.compile import SharedVariable
 from pytensor.compile.mode import optdb
 from pytensor.graph import FunctionGraph, clone_replace, graph_inputs
@@ -24,6 +26,7 @@ from pytensor.graph.rewriting.db import RewriteDatabaseQuery
 from pytensor.link.jax.dispatch import jax_funcify
 from pytensor.scalar.basic import Add, Mul
 from pytensor.scalar.math import Softplus
+from pytensor.tensor.slinalg import Cholesky
 
 _REWRITES = RewriteDatabaseQuery(
     include=["fast_compile", "stabilize", "jax"], exclude=["cxx_only", "BlasOpt", "inplace"]
@@ -48,6 +51,22 @@ def _one_by_one(op: Add | Mul, **_: object) -> Callable[..., jax.Array]:
     """PyTensor's own version stacks three or more terms in one array, whose gradient is slow."""
     combine = operator.add if isinstance(op, Add) else operator.mul
     return lambda *terms: reduce(combine, terms)
+
+
+@jax_funcify.register(Cholesky)
+def _cholesky(op: Cholesky, **_: object) -> Callable[[jax.Array], jax.Array]:
+    """Column by column, as a call to LAPACK cannot be part of one kernel."""
+
+    def take_column(rest: jax.Array, index: jax.Array) -> tuple[jax.Array, jax.Array]:
+        row = rest[index]
+        column = jnp.where(jnp.arange(len(row)) >= index, row * row[index] ** -0.5, 0)
+        return rest - jnp.outer(column, column), column
+
+    def root(matrix: jax.Array) -> jax.Array:
+        _, upper = jax.lax.scan(take_column, matrix, jnp.arange(len(matrix)))
+        return upper.T if op.lower else upper
+
+    return root
 
 
 @jax_funcify.register(Softplus)
@@ -93,10 +112,9 @@ def compile_model(model: pm.Model, keep: Sequence[str]) -> Compiled:
     def kept_values(point: jax.Array) -> jax.Array:
         return jnp.concatenate([jnp.ravel(value) for value in results(point)[1:]], dtype=float)
 
-    with ThreadPoolExecutor(2) as pool:
-        lowered = (jax.jit(function).lower(start) for function in (log_and_gradient, kept_values))
-        first, second = pool.map(_compile, lowered)
     shapes = dict(zip(keep, (v.shape for v in results.eval_shape(start)[1:]), strict=True))
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(_compile, (log_and_gradient, kept_values), (start, start))
     ends = np.cumsum([np.prod(shape, dtype=int) for shape in shapes.values()])
 
     def density(point: np.ndarray) -> tuple[float, np.ndarray]:
@@ -116,8 +134,18 @@ def _frozen(outputs: Sequence[Any]) -> Any:
     return clone_replace(outputs, {v: pt.constant(v.get_value()) for v in shared})
 
 
-def _compile(lowered: jax.stages.Lowered) -> Callable[[np.ndarray], Any]:
-    try:
-        return lowered.compile(compiler_options=dict(_XLA_OPTIONS))
-    except jax.errors.JaxRuntimeError:  # another version of XLA may not know these options
-        return lowered.compile()
+def _compile(
+    function: Callable[[jax.Array], jax.Array], start: np.ndarray
+) -> Callable[[np.ndarray], Any]:
+    """As one kernel if possible. Otherwise XLA starts each loop apart, many on other threads."""
+    plain = jax.jit(function)
+
+    @jax.jit
+    def one_kernel(point: jax.Array) -> jax.Array:
+        return set_xla_metadata(plain(point), xla_cpu_small_call="true", inlineable="false")
+
+    # XLA refuses one kernel that calls LAPACK, and other versions may not know the options.
+    for attempt in (one_kernel, plain):
+        with suppress(jax.errors.JaxRuntimeError):
+            return attempt.lower(start).compile(compiler_options=dict(_XLA_OPTIONS))
+    return plain.lower(start).compile()
