@@ -7,18 +7,20 @@ and for other results, so lineage and basis follow from what it really read.
 import hashlib
 from collections import OrderedDict
 from collections.abc import Callable, Container, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from salmondb.model.reconstruction.summary import Summary, summarise
+from salmondb.model.reconstruction.summary import Summaries, Summary
 from salmondb.schemas.keys import BASES, Key
 
 Draws = Any  # an array with one value per draw, or a float where all draws agree
 Function = Callable[["Run", Any, Any, Any], Draws]  # (run, area, age, year)
 
+_YEARS_AHEAD = 4  # lagged eggs reach this far past the last spawners
 _DRAWS_KEPT = 40_000_000  # about 320 MB; anything dropped is drawn again, identically
 
 
@@ -41,21 +43,45 @@ class EstimateKey(NamedTuple):
         return " ".join(str(part) for part in self if part is not None)
 
 
-@dataclass
+# Stands for `Run.years` among what a formula looked up.
+YEARS = Key("the span of years", "")
+
+
+class Trust(NamedTuple):
+    """Of all the inputs behind an estimate, direct or indirect."""
+
+    distrust: int  # index in BASES of the least trusted
+    revision: int  # of the newest
+
+
+@dataclass(slots=True)
 class Trace:
-    """What one result was made from."""
+    """What one estimate was made from, or what was tried before it failed."""
 
     formula: str = ""
     inputs: dict[Key, Input] = field(default_factory=dict)
     cells: dict[EstimateKey, None] = field(default_factory=dict)
-    distrust: int = 0  # index in BASES of the least trusted input, direct or indirect
-    revision: int = 0  # of the newest input, direct or indirect
+    distrust: int = 0
+    revision: int = 0
+    assumed: tuple[Key, ...] = ()  # absent inputs that a default stood in for
+    # All that the formula asked for, found or not. If none of it changes, neither does the result.
+    looked_up: list[Key | EstimateKey] = field(default_factory=list)
 
     def rests_on(self, distrust: int, revision: int) -> None:
         if distrust > self.distrust:
             self.distrust = distrust
         if revision > self.revision:
             self.revision = revision
+
+
+@dataclass
+class Known:
+    """The results of an earlier run that still hold, and need not be worked out again."""
+
+    summaries: dict[EstimateKey, Summary] = field(default_factory=dict)
+    trust: dict[EstimateKey, Trust] = field(default_factory=dict)
+    failures: dict[EstimateKey, Key | EstimateKey] = field(default_factory=dict)
+    assumed: set[Key] = field(default_factory=set)
 
 
 class MissingError(Exception):
@@ -107,34 +133,49 @@ def _one_line(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
+def span_of(inputs: Iterable[Key]) -> range:
+    years = {key.year for key in inputs if key.year is not None}
+    return range(min(years), max(years) + 1) if years else range(0)
+
+
 class Run:
     """One Monte Carlo reconstruction. Results are computed when first asked for."""
 
-    def __init__(self, inputs: Mapping[Key, Input], seed: int, draws: int) -> None:
+    def __init__(
+        self, inputs: Mapping[Key, Input], seed: int, draws: int, known: Known | None = None
+    ) -> None:
+        known = known or Known()
         self.inputs, self.seed, self.size = inputs, seed, draws
-        self.summaries: dict[EstimateKey, Summary] = {}
-        self.traces: dict[EstimateKey, Trace] = {}
-        self.failures: dict[EstimateKey, Key | EstimateKey] = {}
+        self.summaries = Summaries(known.summaries)
+        self.failures = known.failures
+        self.assumed = known.assumed
         self.taken_as_zero: set[Key] = set()
-        self.assumed: set[Key] = set()  # absent inputs that a default stood in for
+        self.traces: dict[EstimateKey, Trace] = {}  # of what this run worked out, failures too
+        self._trust = known.trust
         self._cache: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
-        self._stack = [Trace()]
+        self._trace = Trace()  # of the formula being evaluated
+
+    @property
+    def years(self) -> range:
+        """From the first to the last year that has any input."""
+        self._trace.looked_up.append(YEARS)
+        return self._years
 
     @cached_property
-    def years(self) -> range:
-        years = {key.year for key in self.inputs if key.year is not None}
-        return range(min(years), max(years) + 1) if years else range(0)
+    def _years(self) -> range:
+        return span_of(self.inputs)
 
     def optional(self, *labels: Any, **named: Any) -> float | None:
         """An input, given as a Key is: the year's own value, else the one for all years."""
         key = Key(*labels, **named)
-        if key not in self.inputs:
-            key = key._replace(year=None)
-        found = self.inputs.get(key)
+        found = self._look_up(key)
+        if found is None and key.year is not None:
+            key = Key(*key[:3], None, *key[4:])
+            found = self._look_up(key)
         if found is None:
             return None
-        self._stack[-1].inputs[key] = found
-        self._stack[-1].rests_on(BASES.index(found.basis), found.revision)
+        self._trace.inputs[key] = found
+        self._trace.rests_on(BASES.index(found.basis), found.revision)
         return found.value
 
     def value(self, *labels: Any, **named: Any) -> float:
@@ -149,13 +190,14 @@ class Run:
 
     def basis_of(self, key: Key) -> str | None:
         """The basis of exactly this input, or None if it is absent. Its value is not used."""
-        found = self.inputs.get(key)
+        found = self._look_up(key)
         return found.basis if found else None
 
     def assume(self, absent: Key) -> None:
         """Say that a default stands in for this input. What rests on it is then `assumed`."""
         self.assumed.add(absent)
-        self._stack[-1].rests_on(BASES.index("assumed"), 0)
+        self._trace.assumed += (absent,)
+        self._trace.rests_on(BASES.index("assumed"), 0)
 
     def generator(self, *name: Any) -> np.random.Generator:
         """Random numbers that depend on the seed and the name alone."""
@@ -188,37 +230,39 @@ class Run:
 
     def draws(self, quantity: str, area: str, age: str | None, year: int | None) -> Draws:
         estimate = EstimateKey(quantity, area, age, year)
+        self._trace.looked_up.append(estimate)
         draws = self._cached(estimate, lambda: self._evaluate(estimate))
         self._note_use(estimate)
         return draws
 
     def summary(self, quantity: str, area: str, age: str | None, year: int | None) -> Summary:
         estimate = EstimateKey(quantity, area, age, year)
-        self._ensure_computed(estimate)
+        if not self.exists(*estimate):
+            raise MissingError(self.failures[estimate])
         self._note_use(estimate)
         return self.summaries[estimate]
 
     def exists(self, quantity: str, area: str, age: str | None, year: int | None) -> bool:
-        try:
-            self._ensure_computed(EstimateKey(quantity, area, age, year))
-        except MissingError:
-            return False
-        return True
+        estimate = EstimateKey(quantity, area, age, year)
+        self._trace.looked_up.append(estimate)
+        if estimate not in self._trust and estimate not in self.failures:
+            with suppress(MissingError):
+                self._cached(estimate, lambda: self._evaluate(estimate))
+        return estimate in self._trust
 
     def describe(self, text: str | None) -> None:
         """Add to the wording of the formula being evaluated."""
-        trace, words = self._stack[-1], _one_line(text)
+        trace, words = self._trace, _one_line(text)
         if words not in trace.formula:
             trace.formula = f"{trace.formula} {words}".strip()
 
-    def _ensure_computed(self, estimate: EstimateKey) -> None:
-        if estimate not in self.summaries:
-            self._cached(estimate, lambda: self._evaluate(estimate))
+    def _look_up(self, key: Key) -> Input | None:
+        self._trace.looked_up.append(key)
+        return self.inputs.get(key)
 
     def _note_use(self, estimate: EstimateKey) -> None:
-        used = self.traces[estimate]
-        self._stack[-1].cells[estimate] = None
-        self._stack[-1].rests_on(used.distrust, used.revision)
+        self._trace.cells[estimate] = None
+        self._trace.rests_on(*self._trust[estimate])
 
     def _cached(self, name: tuple[Any, ...], make: Callable[[], Draws]) -> Draws:
         if name in self._cache:
@@ -232,23 +276,47 @@ class Run:
     def _evaluate(self, estimate: EstimateKey) -> Draws:
         if estimate in self.failures:
             raise MissingError(self.failures[estimate])
-        self._stack.append(trace := Trace())
+        is_new = estimate not in self._trust  # otherwise only its draws are needed again
+        caller, self._trace = self._trace, Trace()
+        if is_new:
+            self.traces[estimate] = self._trace
         try:
             function = formula.find(estimate)
             self.describe(getattr(function, "func", function).__doc__)
             with np.errstate(all="ignore"):
                 draws = function(self, *estimate[1:])
-                if estimate not in self.summaries:
-                    self._record(estimate, draws, trace)
+                if is_new:
+                    self._record(estimate, draws)
         except (MissingError, ZeroDivisionError) as error:
             self.failures[estimate] = getattr(error, "cause", estimate)
             raise MissingError(self.failures[estimate]) from None
         finally:
-            self._stack.pop()
+            self._trace = caller
         return draws
 
-    def _record(self, estimate: EstimateKey, draws: Draws, trace: Trace) -> None:
-        summary = summarise(draws, counts=not estimate.quantity.endswith("_share"))
-        if summary is None:
+    def _record(self, estimate: EstimateKey, draws: Draws) -> None:
+        if not self.summaries.add(estimate, draws, not estimate.quantity.endswith("_share")):
             raise MissingError(estimate)
-        self.summaries[estimate], self.traces[estimate] = summary, trace
+        self._trust[estimate] = Trust(self._trace.distrust, self._trace.revision)
+
+
+def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int, known: Known | None = None) -> Run:
+    """Every estimate that the inputs allow. A year that lacks an input gives none that needs it."""
+    run = Run(inputs, seed, draws, known)
+    if not (years := run.years):
+        return run
+    yearly = [series for series in formula.cases if series[0] not in formula.timeless]
+    wanted: list[tuple[Any, ...]] = [
+        (*series, year)
+        for year in range(years.start, years.stop + _YEARS_AHEAD)
+        for series in yearly
+    ]
+    wanted += [(*series, None) for series in formula.cases if series[0] in formula.timeless]
+    for estimate in wanted:
+        if estimate not in run.summaries and estimate not in run.failures:
+            run.exists(*estimate)
+    # In one order, however many of them were known already.
+    place: dict[Any, int] = {series: number for number, series in enumerate(formula.cases)}
+    failed = sorted(run.failures, key=lambda key: (key.year or 0, place[key[:3]]))
+    run.failures = {key: run.failures[key] for key in failed}
+    return run

@@ -1,14 +1,20 @@
 """The statistics that are stored for each set of draws."""
 
 import math
-from functools import cache
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+Name = TypeVar("Name", bound=Hashable)
+Floats = NDArray[np.float64]
+
 _PROBABILITIES = (0.05, 0.5, 0.95)
-_BINS = 512
+_BATCH = 120_000  # numbers summarised at a time
+_BATCHES_WAITING = 8
 
 
 class Summary(NamedTuple):
@@ -21,45 +27,105 @@ class Summary(NamedTuple):
     q95: float
 
 
-def summarise(draws: NDArray[np.float64] | float, counts: bool = True) -> Summary | None:
+def summarise(draws: Floats | float, counts: bool = True) -> Summary | None:
     """None where a draw is negative or not finite.
 
     Logs of counts take a draw under one fish as one, so that a zero catch has log mean 0.
     """
-    values = np.atleast_1d(draws)
-    low, high = float(values.min()), float(values.max())
-    if not 0 <= low <= high < math.inf:
-        return None
-    least = 1.0 if counts else float(np.finfo(float).tiny)
-    if low == high:
-        return Summary(low, 0.0, math.log(max(low, least)), 0.0, low, low, low)
-    logs = np.log(values if low >= least else np.maximum(values, least))
-    return Summary(*_moments(values), *_moments(logs), *_quantiles(values, low, high))
+    summaries: Summaries[None] = Summaries({})
+    return summaries[None] if summaries.add(None, draws, counts) else None
 
 
-def _moments(values: NDArray[np.float64]) -> tuple[float, float]:
-    mean = float(values.sum()) / values.size
-    squares = values - mean
-    squares *= squares
-    return mean, math.sqrt(squares.sum() / (values.size - 1))
+class Summaries(Mapping[Name, Summary]):
+    """Summaries by name. They are half of a run's work, so a second thread makes them."""
+
+    def __init__(self, known: dict[Name, Summary]) -> None:
+        self._done = known
+        self._pending: dict[Name, tuple[Floats, float]] = {}  # draws, and the floor of their logs
+        self._batch: list[Name] = []
+        self._running: deque[tuple[list[Name], Future[list[Summary]]]] = deque()
+        self._thread = ThreadPoolExecutor(1)  # starts with the first batch, and ends with this
+
+    def add(self, name: Name, draws: Floats | float, counts: bool) -> bool:
+        """False, and nothing is added, where a draw is negative or not finite."""
+        values = np.atleast_1d(draws)
+        low, high = float(values.min()), float(values.max())
+        if not 0 <= low <= high < math.inf:
+            return False
+        floor = 1.0 if counts else float(np.finfo(float).tiny)
+        if low == high:
+            self._done[name] = Summary(low, 0.0, math.log(max(low, floor)), 0.0, low, low, low)
+            return True
+        self._pending[name] = values, floor
+        self._batch.append(name)
+        if len(self._batch) * values.size >= _BATCH:
+            self._hand_over()
+        return True
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._done or name in self._pending
+
+    def __getitem__(self, name: Name) -> Summary:
+        if name in self._pending:
+            self._finish()
+        return self._done[name]
+
+    def __iter__(self) -> Iterator[Name]:
+        self._finish()
+        return iter(self._done)
+
+    def __len__(self) -> int:
+        return len(self._done) + len(self._pending)
+
+    def _hand_over(self) -> None:
+        names, self._batch = self._batch, []
+        work = [self._pending[name] for name in names]
+        self._running.append((names, self._thread.submit(_summarise_all, work)))
+        if len(self._running) > _BATCHES_WAITING:
+            self._collect()
+
+    def _collect(self) -> None:
+        names, future = self._running.popleft()
+        self._keep(names, future.result())
+
+    def _finish(self) -> None:
+        names, self._batch = self._batch, []
+        if names:
+            self._keep(names, _summarise_all([self._pending[name] for name in names]))
+        while self._running:
+            self._collect()
+
+    def _keep(self, names: list[Name], summaries: list[Summary]) -> None:
+        for name, summary in zip(names, summaries, strict=True):
+            self._done[name] = summary
+            del self._pending[name]
 
 
-@cache
-def _ranks(size: int) -> tuple[NDArray[np.intp], list[float]]:
-    """The two order statistics around each quantile, and its place between them."""
-    below, parts = np.divmod(np.array(_PROBABILITIES) * (size - 1), 1)
-    return (below[:, None] + (0, 1)).astype(np.intp).ravel(), parts.tolist()
+def _summarise_all(work: Sequence[tuple[Floats, float]]) -> list[Summary]:
+    """Each row is summed on its own, so a summary does not depend on the rest of its batch."""
+    draws = np.array([values for values, _ in work], dtype=float)
+    scratch = np.empty_like(draws)
+    moments = _moments(draws, scratch)
+    logs = np.maximum(draws, [[floor] for _, floor in work], out=scratch)
+    log_moments = _moments(np.log(logs, out=logs), scratch)
+    table = np.column_stack([*moments, *log_moments, *_quantiles(draws)])
+    return list(map(Summary._make, table.tolist()))
 
 
-def _quantiles(values: NDArray[np.float64], low: float, high: float) -> list[float]:
-    """As `np.quantile`, several times faster: only the bins that hold a quantile are sorted."""
-    ranks, parts = _ranks(values.size)
-    bins = ((values - low) / ((high - low) / _BINS or 1)).astype(np.intp)
-    sizes = np.bincount(bins)
-    holders = sizes.cumsum().searchsorted(ranks, side="right")
-    wanted = np.zeros(sizes.size, bool)
-    wanted[holders] = True
-    sizes[holders] = 0
-    near = np.sort(values[wanted.take(bins)])
-    pairs = near[ranks - sizes.cumsum()[holders]].reshape(-1, 2).tolist()
-    return [a + part * (b - a) for (a, b), part in zip(pairs, parts, strict=True)]
+def _moments(rows: Floats, scratch: Floats) -> tuple[Floats, Floats]:
+    size = rows.shape[1]
+    mean = rows.sum(axis=1) / size
+    deviations = np.subtract(rows, mean[:, None], out=scratch)
+    return mean, np.sqrt(np.square(deviations, out=scratch).sum(axis=1) / (size - 1))
+
+
+def _quantiles(rows: Floats) -> Iterator[Floats]:
+    """As `np.quantile`, and several times faster. The rows are reordered."""
+    last, done = rows.shape[1] - 1, 0
+    for probability in _PROBABILITIES:
+        rank, part = divmod(probability * last, 1)
+        rank = int(rank)
+        rows[:, done:].partition(rank - done)  # NumPy has a fast path for a single rank
+        lower, upper = rows[:, rank], rows[:, rank + 1 :].min(axis=1)
+        yield lower + part * (upper - lower)
+        done = rank

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-import polars as pl
-
-from salmondb.model.reconstruction import Input, Run, evaluate, shortcomings
-from salmondb.model.reconstruction.summary import Summary
+from salmondb.model.reconstruction import Input, shortcomings
+from salmondb.model.reconstruction.engine import evaluate, span_of
+from salmondb.schemas.collector import collector_paused
 from salmondb.schemas.findings import Finding, SalmonError, with_distinct_ids
-from salmondb.schemas.keys import BASES, KEY, Key
+from salmondb.schemas.keys import KEY, Key
 from salmondb.schemas.variables import INPUTS
 from salmondb.warehouse import file, runs
 from salmondb.warehouse.queries import Connection, Point, resolve
+from salmondb.workflows import reuse
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ def software() -> str:
 
 
 def inputs_at(con: Connection, point: Point) -> dict[Key, Input]:
-    return {Key(*row[: len(KEY)]): Input(*row[len(KEY) :]) for row in runs.input_rows(con, point)}
+    split = len(KEY)
+    return {Key._make(r[:split]): Input._make(r[split:]) for r in runs.input_rows(con, point)}
 
 
 def is_current(stored: runs.StoredRun | None, seed: int, draws: int) -> bool:
@@ -63,47 +64,18 @@ def store_new_run(
     con: Connection, point: Point, seed: int, draws: int, author: str | None
 ) -> list[Finding] | None:
     """Store a new run. None means that the inputs give no estimate, and nothing was stored."""
-    inputs = {
-        key: i for key, i in inputs_at(con, point).items() if INPUTS[key.variable].reconstruction
-    }
-    run = evaluate(inputs, seed, draws)
-    if not run.summaries:
-        return None
+    with collector_paused():
+        inputs = inputs_at(con, point)
+        inputs = {key: i for key, i in inputs.items() if INPUTS[key.variable].reconstruction}
+        kept = reuse.NOTHING
+        if last := runs.last_run(con, seed, draws, software(), reuse.formulas_hash()):
+            changed = runs.keys_written(con, last.revision, point.revision)
+            kept = reuse.untouched(last, changed, span_of(inputs))
+        run = evaluate(inputs, seed, draws, reuse.as_known(kept))
+        if not run.summaries:
+            return None
+        tables = reuse.as_tables(run, kept)
     settings = {"revision": point.revision, "seed": seed, "draws": draws}
-    runs.store_run(con, _as_frame(run), author, software=software(), **settings)
+    number = runs.store_run(con, tables.estimates, author, software=software(), **settings)
+    runs.store_lookups(con, number, reuse.formulas_hash(), run.years, tables.lookups)
     return with_distinct_ids(shortcomings(run))
-
-
-def _as_frame(run: Run) -> pl.DataFrame:
-    import pyarrow as pa
-
-    ids = {cell: -number for number, cell in enumerate(run.summaries, start=1)}
-    schema = pl.Schema(
-        {
-            "id": pl.Int64,
-            "quantity": pl.String,
-            "area": pl.String,
-            "age": pl.String,
-            "year": pl.Int32,
-        }
-        | dict.fromkeys(Summary._fields, pl.Float64)
-        | {"basis": pl.String, "input_revision": pl.Int32, "formula": pl.String}
-    )
-    rows = [
-        (
-            ids[cell],
-            *cell,
-            *run.summaries[cell],
-            BASES[trace.distrust],
-            trace.revision,
-            trace.formula,
-        )
-        for cell, trace in run.traces.items()
-    ]
-    sources = [
-        [*(used.id for used in trace.inputs.values()), *(ids[used] for used in trace.cells)]
-        for trace in run.traces.values()
-    ]
-    # Arrow builds a column of lists many times faster than Polars does.
-    listed = pl.Series("sources", pa.array(sources, pa.list_(pa.int64())))
-    return pl.DataFrame(rows, schema=schema, orient="row").with_columns(listed)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from salmondb.model.reconstruction.summary import summarise
+from salmondb.model.reconstruction.summary import Summaries, summarise
 
 
 @given(st.lists(st.floats(0, 1e12) | st.sampled_from([0.0, 1.0, 5.0]), min_size=2, max_size=300))
@@ -19,3 +19,11 @@ def test_a_summary_agrees_with_numpy(numbers):
 @pytest.mark.parametrize("bad", [-1.0, np.inf, np.nan])
 def test_an_impossible_draw_gives_no_summary(bad):
     assert summarise(np.array([1.0, bad, 2.0])) is None
+
+
+def test_a_summary_is_the_same_alone_and_in_any_batch():
+    sets = np.random.default_rng(1).lognormal(5, 2, (150, 12_000))
+    summaries = Summaries({})
+    for number, draws in enumerate(sets):
+        assert summaries.add(number, draws, counts=True)
+    assert dict(summaries) == {number: summarise(draws) for number, draws in enumerate(sets)}
