@@ -8,7 +8,6 @@ import polars as pl
 from salmondb.schemas.findings import Finding
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import KEY
-from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, frame, insert
 
 _FIELDS: dict[str, Any] = {
@@ -20,14 +19,12 @@ _FIELDS: dict[str, Any] = {
 
 
 def record_run_findings(con: Connection, run: int, findings: Sequence[Finding]) -> None:
-    """Store the findings of a run that this write has just stored, and seal them in its hash."""
     if not findings:
         return
     columns = {name: [getattr(finding, name) for finding in findings] for name in _FIELDS}
     columns["areas"] = [list(areas) for areas in columns["areas"]]
     table = pl.DataFrame(columns, schema=_FIELDS, strict=False).with_row_index("position")
     insert(con, "run_findings", table.rename({"check": "check_id"}).with_columns(run=run))
-    hashes.store_hash(con, "runs", run)
 
 
 def run_findings(con: Connection, run: int | None) -> list[Finding]:

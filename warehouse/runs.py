@@ -1,13 +1,17 @@
 """Stored run reconstructions."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
+from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import KEY, Key
 from salmondb.warehouse import hashes
 from salmondb.warehouse.queries import Connection, Point, frame, insert, insert_row, rows, scalar
 from salmondb.warehouse.revisions import author_and_time
+from salmondb.warehouse.run_facts import record_run_facts, variables_read
+from salmondb.warehouse.run_findings import record_run_findings
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,23 @@ def input_rows(con: Connection, point: Point) -> list[tuple]:
 
 
 def store_run(
-    con: Connection, estimates: pl.DataFrame, author: str | None, **settings: int | str
+    con: Connection,
+    estimates: pl.DataFrame,
+    findings: Sequence[Finding],
+    variables: Iterable[str],
+    parameters: Mapping[str, float],
+    author: str | None,
+    **settings: int | str,
 ) -> int:
-    """`settings` are the revision, seed, draws and software. Returns the run's number."""
+    """Store a run, with the variables that it looked up and the parameters that it used.
+
+    `settings` are the revision, seed, draws and software. Returns the run's number.
+    """
     run = scalar(con, "select coalesce(max(run), 0) + 1 from store.runs")
     insert_row(con, "runs", run=run, **settings, **author_and_time(author))
     insert(con, "estimates", estimates.with_columns(run=run))
+    record_run_findings(con, run, findings)
+    record_run_facts(con, run, variables, parameters)
     hashes.store_hash(con, "runs", run)
     return run
 
@@ -64,6 +79,7 @@ class LastRun:
 
     revision: int
     years: range
+    variables: set[str]  # that it looked up
     estimates: pl.DataFrame  # the columns of store.estimates
     lookups: pl.DataFrame  # the columns of store.lookups
 
@@ -103,7 +119,8 @@ def last_run(
     if hashes.hash_of(con, "runs", run) != stored_hash:
         return None
     estimates = frame(con, "select * exclude (run) from store.estimates where run = ?", run)
-    return LastRun(revision, range(first, last + 1), estimates, frame(con, "from store.lookups"))
+    lookups = frame(con, "select * from store.lookups")
+    return LastRun(revision, range(first, last + 1), variables_read(con, run), estimates, lookups)
 
 
 def keys_written(con: Connection, one: int, other: int) -> list[Key]:

@@ -16,6 +16,7 @@ import numpy as np
 
 from salmondb.model.reconstruction.summary import Summaries, Summary
 from salmondb.schemas.keys import BASES, Key
+from salmondb.schemas.quantities import QUANTITIES
 
 Draws = Any  # an array with one value per draw, or a float where all draws agree
 Function = Callable[["Run", Any, Any, Any], Draws]  # (run, area, age, year)
@@ -149,7 +150,6 @@ class Run:
         self.summaries = Summaries(known.summaries)
         self.failures = known.failures
         self.assumed = known.assumed
-        self.taken_as_zero: set[Key] = set()
         self.traces: dict[EstimateKey, Trace] = {}  # of what this run worked out, failures too
         self._trust = known.trust
         self._cache: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
@@ -256,6 +256,11 @@ class Run:
         if words not in trace.formula:
             trace.formula = f"{trace.formula} {words}".strip()
 
+    def variables_looked_up(self) -> set[str]:
+        """The input variables that this run's formulas asked for, found or not."""
+        asked = (key for trace in self.traces.values() for key in trace.looked_up)
+        return {key.variable for key in asked if isinstance(key, Key)} - {YEARS.variable}
+
     def _look_up(self, key: Key) -> Input | None:
         self._trace.looked_up.append(key)
         return self.inputs.get(key)
@@ -295,7 +300,8 @@ class Run:
         return draws
 
     def _record(self, estimate: EstimateKey, draws: Draws) -> None:
-        if not self.summaries.add(estimate, draws, not estimate.quantity.endswith("_share")):
+        _, unit = QUANTITIES[estimate.quantity]
+        if not self.summaries.add(estimate, draws, counts=unit in ("fish", "eggs")):
             raise MissingError(estimate)
         self._trust[estimate] = Trust(self._trace.distrust, self._trace.revision)
 

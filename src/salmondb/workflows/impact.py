@@ -35,7 +35,7 @@ def impact(con: Connection, old: Point, new: Point) -> Impact:
 
 
 def _reconstructed(con: Connection, point: Point, seed: int, draws: int) -> Point:
-    if reconstruction.is_current(run_at(con, point), seed, draws):
+    if reconstruction.is_current(con, point, seed, draws):
         return point
     reconstruction.store_new_run(con, point, seed, draws, author=None)
     return resolve(con, point.revision)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from salmondb.model.reconstruction import Input, shortcomings
+from salmondb.model.reconstruction import PARAMETERS, Input, shortcomings
 from salmondb.model.reconstruction.engine import evaluate, span_of
 from salmondb.schemas.collector import collector_paused
 from salmondb.schemas.findings import Finding, SalmonError, with_distinct_ids
@@ -12,6 +12,8 @@ from salmondb.schemas.keys import KEY, Key
 from salmondb.schemas.variables import INPUTS
 from salmondb.warehouse import file, runs
 from salmondb.warehouse.queries import Connection, Point, resolve
+from salmondb.warehouse.run_facts import parameters_of
+from salmondb.warehouse.run_findings import run_findings
 from salmondb.workflows import reuse
 
 
@@ -31,8 +33,12 @@ class Reconstructed:
 def reconstruct(path: Path, seed: int, draws: int, author: str | None) -> Reconstructed:
     with file.writing(path) as con:
         point = resolve(con)
-        reused = is_current(runs.run_at(con, point), seed, draws)
-        findings = [] if reused else store_new_run(con, point, seed, draws, author)
+        reused = is_current(con, point, seed, draws)
+        findings = (
+            run_findings(con, point.run)
+            if reused
+            else store_new_run(con, point, seed, draws, author)
+        )
         run = runs.run_at(con, resolve(con))
         if findings is None or run is None:
             raise SalmonError(
@@ -52,11 +58,15 @@ def inputs_at(con: Connection, point: Point) -> dict[Key, Input]:
     return {Key._make(r[:split]): Input._make(r[split:]) for r in runs.input_rows(con, point)}
 
 
-def is_current(stored: runs.StoredRun | None, seed: int, draws: int) -> bool:
-    settings = (False, seed, draws, software())
+def is_current(con: Connection, point: Point, seed: int, draws: int) -> bool:
+    """Whether a new run would only give the stored estimates again."""
+    stored = runs.run_at(con, point)
     return (
         stored is not None
-        and (stored.stale, stored.seed, stored.draws, stored.software) == settings
+        and not stored.stale
+        and (stored.seed, stored.draws, stored.software) == (seed, draws, software())
+        and parameters_of(con, stored.run) == PARAMETERS
+        and runs.formulas_of(con, stored.run) in (None, reuse.formulas_hash())
     )
 
 
@@ -76,6 +86,17 @@ def store_new_run(
             return None
         tables = reuse.as_tables(run, kept)
     settings = {"revision": point.revision, "seed": seed, "draws": draws}
-    number = runs.store_run(con, tables.estimates, author, software=software(), **settings)
+    findings = with_distinct_ids(shortcomings(run))
+    variables = run.variables_looked_up() | (last.variables if last else set())
+    number = runs.store_run(
+        con,
+        tables.estimates,
+        findings,
+        variables,
+        PARAMETERS,
+        author,
+        software=software(),
+        **settings,
+    )
     runs.store_lookups(con, number, reuse.formulas_hash(), run.years, tables.lookups)
-    return with_distinct_ids(shortcomings(run))
+    return findings

@@ -68,7 +68,7 @@ def _renew_estimates(con: Connection, point: Point, author: str | None) -> bool:
     """Reconstruct with the stored run's seed and draws. False if that run is up to date."""
     stored = runs.run_at(con, point)
     seed, draws = (stored.seed, stored.draws) if stored else (SEED, DRAWS)
-    if is_current(stored, seed, draws):
+    if is_current(con, point, seed, draws):
         return False
     if store_new_run(con, point, seed, draws, author) is None:
         raise SalmonError(
