@@ -1,11 +1,21 @@
 """Collects the findings of one file, up to a limit for each check."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from salmondb.etl import limits
 from salmondb.schemas.findings import Check, Finding
+
+_FEW = 3  # more findings of one group than these become one, with a count
+
+
+@dataclass
+class _Group:
+    indexes: list[int] = field(default_factory=list)  # of its first few findings
+    count: int = 0
+    last_cell: str | None = None
 
 
 @dataclass
@@ -13,14 +23,29 @@ class Log:
     file: str
     findings: list[Finding] = field(default_factory=list)
     _counts: Counter[Check] = field(default_factory=Counter)
+    _groups: dict[Hashable, _Group] = field(default_factory=lambda: defaultdict(_Group))
 
-    def add(self, check: Check, message: str, **where: Any) -> None:
+    def add(self, check: Check, message: str, group: Hashable = None, **where: Any) -> None:
+        """Findings with the same `group` have one cause, such as a cell that was filled down."""
+        alike = _Group() if group is None else self._groups[check, where.get("sheet"), group]
+        alike.count, alike.last_cell = alike.count + 1, where.get("cell")
+        if alike.count > _FEW:
+            return
         self._counts[check] += 1
         if self._counts[check] <= limits.FINDINGS:
+            alike.indexes.append(len(self.findings))
             self.findings.append(check.finding(message, file=self.file, **where))
 
     def close(self) -> list[Finding]:
-        return self.findings + [
+        kept = dict(enumerate(self.findings))
+        for group in self._groups.values():
+            if group.count > _FEW and group.indexes:
+                first, *others = group.indexes
+                count = f" It is the first of {group.count:,} like it, down to {group.last_cell}."
+                kept[first] = replace(kept[first], message=kept[first].message + count)
+                for index in others:
+                    del kept[index]
+        return list(kept.values()) + [
             check.finding(f"{count - limits.FINDINGS:,} more of this kind.", file=self.file)
             for check, count in self._counts.items()
             if count > limits.FINDINGS

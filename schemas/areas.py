@@ -1,6 +1,6 @@
 """Every area: stock units in model order, their parts and groups, and the sea fisheries."""
 
-import re
+from collections.abc import Iterable
 from functools import cache
 from typing import Literal
 
@@ -129,6 +129,25 @@ def ancestors(code: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys((code, *(up for chain in above for up in chain))))
 
 
+def overlap(one: str, other: str) -> bool:
+    """Whether either area lies in the other. NFLB's fisheries lie in Labrador and Newfoundland."""
+
+    def around(code: str) -> set[str]:
+        coasts = ("LB", "NF") if "NFLB" in ancestors(code) else ()
+        return {up for start in (code, *coasts) for up in ancestors(start)}
+
+    def is_in(inner: str, outer: str) -> bool:
+        return outer in around(inner) or (outer == "NFLB" and bool(around(inner) & {"LB", "NF"}))
+
+    return is_in(one, other) or is_in(other, one)
+
+
+def common_area(codes: Iterable[str]) -> str:
+    """The smallest area that holds all of these."""
+    chains = [ancestors(code) for code in codes]
+    return next((up for up in chains[0] if all(up in chain for chain in chains)), "Atlantic")
+
+
 def within(code: str) -> tuple[str, ...]:
     """An area and all that it contains."""
     return tuple(other for other in AREAS if code in ancestors(other))
@@ -172,18 +191,12 @@ _SPELLINGS = {
     if spelling
 }
 
-
-def _folded(text: str) -> tuple[str, ...]:
-    """Numbers stay apart, since SFA 1-7 is not SFA 17."""
-    return fold(text), *re.findall(r"[0-9]+", text)
-
-
-_BY_FOLD = {_folded(spelling): code for spelling, code in _SPELLINGS.items()}
+_BY_FOLD = {fold(spelling): code for spelling, code in _SPELLINGS.items()}
 
 
 def find_area(text: str) -> str | None:
     """The code of an area given by its code, name or alias."""
-    return _BY_FOLD.get(_folded(text))
+    return _BY_FOLD.get(fold(text))
 
 
 def unknown_area(text: str) -> str:

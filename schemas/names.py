@@ -4,12 +4,32 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
+
+# Marks that only separate words. Every other mark is a sign, and may change a name's meaning.
+_SEPARATORS = frozenset("_-‐‑–—.,;:'’‘`´\"“”«»()[]/\\|")
+_BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]+(?=[0-9])")
+_MINUS = re.compile(r"^[-–—](?=[0-9])|(?<=\w)[-–—]$")
 
 
+def _is_sign(mark: str) -> bool:
+    kind = unicodedata.category(mark)
+    return kind == "No" or (kind[0] in "PS" and mark not in _SEPARATORS)  # "No" has ² and ½
+
+
+@lru_cache(maxsize=8192)
 def fold(text: str) -> str:
-    """A name without its case, accents, spaces and punctuation."""
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("&", "and"))
-    return re.sub(r"[\W_]+", "", letters)
+    """A name without its case, accents, spaces and separators. Its signs come first.
+
+    So ">1SW" and "1SW+" are not "1SW". Numbers stay apart too: "SFA 1-7" is not "SFA 17".
+    """
+    text = text.strip().replace("&", "and")
+    if text.startswith('="') and text.endswith('"'):  # how a CSV keeps text from Excel
+        text = text[2:-1]
+    signs = {mark for mark in text if _is_sign(mark)} | ({"-"} if _MINUS.search(text) else set())
+    words = "".join(mark for mark in text.casefold() if mark not in signs or mark == "-")
+    numbers_apart = _BETWEEN_DIGITS.split(unicodedata.normalize("NFKD", words))
+    return "".join(sorted(signs)) + "_".join(re.sub(r"[\W_]+", "", part) for part in numbers_apart)
 
 
 def nearest(text: str, known: Iterable[str]) -> str | None:

@@ -5,15 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 
 from salmondb.etl import checks
-from salmondb.etl.cells.grid import Cell, Fault, Sheet, shown, text_of
+from salmondb.etl.cells.grid import Cell, Fault, shown, text_of
 from salmondb.etl.cells.numbers import is_na
-from salmondb.schemas.areas import AREAS, STOCK_UNITS, find_area, unknown_area
-from salmondb.schemas.layouts.base import AREA
+from salmondb.etl.cells.statements import annex_area
+from salmondb.schemas.areas import AREAS, find_area, unknown_area
 from salmondb.schemas.layouts.neac import FORM_OF
 from salmondb.schemas.layouts.salmoglob import COUNTRY_PREFIX
 from salmondb.schemas.names import fold, suggestion
 
-_ANNEX_NAMES = {fold(area.annex_name): code for code, area in AREAS.items() if area.annex_name}
+ALL_YEARS = "All years"
 _ANNEX_FILE = re.compile(r"annual[\W_]*data[\W_]*(.+)", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--")
 _TEMPLATE_FILE = re.compile(r"([A-Z_]{2,5})-[0-9]{4}\b")
@@ -24,6 +24,11 @@ def is_none(cell: Cell) -> bool:
     """Whether a key cell says that its label does not apply."""
     text = text_of(cell)
     return text in ("", "_", "-") or is_na(text) or fold(text) in ("null", "none")
+
+
+def is_all_years(cell: Cell) -> bool:
+    """Whether a year cell says in words that its row holds for every year."""
+    return fold(text_of(cell)) in ("all", fold(ALL_YEARS))
 
 
 def free_text(cell: Cell) -> str:
@@ -57,12 +62,12 @@ def read_label(
 
 def area_in_name(name: str) -> str | None:
     """The area in a name such as Annual-data-FINLAND-ALL or FI-2015, with any additions."""
-    found = {code for annex, code in _ANNEX_NAMES.items() if annex in fold(name)}
-    if not found and (match := _ANNEX_FILE.search(name)):
+    if area := annex_area(name):
+        return area
+    if match := _ANNEX_FILE.search(name):
         return find_area(match[1])
-    if not found and (match := _TEMPLATE_FILE.match(name)) and match[1] in FORM_OF:
-        return match[1]
-    return found.pop() if len(found) == 1 else None
+    match = _TEMPLATE_FILE.match(name)
+    return match[1] if match and match[1] in FORM_OF else None
 
 
 def area_name_hint(name: str) -> str:
@@ -70,30 +75,3 @@ def area_name_hint(name: str) -> str:
     match = _ANNEX_FILE.search(name)
     names = [area.annex_name for area in AREAS.values() if area.annex_name]
     return suggestion(match[1], names) if match else ""
-
-
-def area_in_titles(sheet: Sheet, rows: range) -> tuple[int, int, str | Fault] | None:
-    """The place and area of a title line such as `Area: FI`, in one cell or two."""
-    headings = set(map(fold, AREA))
-    for row in rows:
-        filled = [(i, text) for i, cell in enumerate(sheet.rows[row]) if (text := text_of(cell))]
-        if not filled:
-            continue
-        heading, _, rest = filled[0][1].partition(":")
-        column, text = (filled[0][0], rest) if rest or len(filled) < 2 else filled[1]
-        if fold(heading) in headings and text:
-            area = read_area(text)
-            # "Unit: fish" and "Region: north" are ordinary titles.
-            if isinstance(area, str) or fold(heading) == "area":
-                return row, column, area
-    return None
-
-
-def unit_in_titles(sheet: Sheet, rows: range) -> str | None:
-    """The stock unit whose name alone is a title line."""
-    for cells in sheet.rows[rows.start : rows.stop]:
-        texts = [text for cell in cells if (text := text_of(cell))]
-        code = find_area(texts[0]) if len(texts) == 1 and len(texts[0]) > 3 else None
-        if code in FORM_OF and code in STOCK_UNITS:
-            return code
-    return None

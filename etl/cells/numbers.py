@@ -3,14 +3,16 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from salmondb.etl import checks
 from salmondb.etl.cells.grid import Cell, Fault, Labelled, Percent, shown, text_of
+from salmondb.etl.cells.units import is_unit
 from salmondb.schemas.layouts.base import UNITS_OF_SCALE
+from salmondb.schemas.names import fold
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 
 MARKS = {".": "point", ",": "comma"}
@@ -20,15 +22,13 @@ _DASHES = {"-", "–", "—", "−", "‐", "‑"}
 _NA = re.compile(r"n[./ ]?a\.?", re.IGNORECASE)
 _YEAR = re.compile(r"([0-9])[ ,.']?([0-9]{3})(?:[.,]0+)?")
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
-_QUALIFIER = re.compile("[<>≤≥~≈]")
-_FRACTION = re.compile(r"[.,](?![0-9]{3}\s*$)[0-9]*[1-9][0-9]*\s*$")
-_UNIT_WORDS = {
-    **dict.fromkeys(("t", "tonne", "ton", "tonn", "mt"), "t"),
-    **dict.fromkeys(("kg", "kilo", "kilogram", "kilogramme"), "kg"),
-    **dict.fromkeys(("%", "percent", "per cent", "pct"), "%"),
-    **dict.fromkeys(("proportion", "fraction"), "proportion"),
-    **dict.fromkeys(("g", "lb", "‰", "k", "000", ",000", "thousand"), "no column's unit"),
-}
+_WIDE_GAP = re.compile(
+    r"[0-9](?:\s{2,}|[^\S \xa0\u2009\u202f\u2007])[0-9]"
+)  # wider than a thousands mark
+_FEW_DECIMALS = re.compile(r"[.,][0-9]{1,3}$")
+_ESTIMATE = re.compile(
+    r"(?:^0|[0-9][ ,.']?[0-9]{3})[.,](?![0-9]{3}$)[0-9]*[1-9][0-9]*$|[.,](?!0+$)[0-9]{4,}$"
+)
 COUNTS = ("fish", "eggs")  # units whose numbers are expected to be whole
 
 
@@ -64,7 +64,7 @@ def _marks_of(text: str) -> list[str]:
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(_marks_of(_strip_decoration(text_of(cell))[0]))
+        return bool(_marks_of(_strip_decoration(text_of(cell))[0])) and not _WIDE_GAP.search(cell)
     return not isinstance(cell, Fault)
 
 
@@ -120,7 +120,7 @@ class Notation(NamedTuple):
         elif isinstance(cell, Percent):
             number, percent, scale = Decimal(repr(cell.fraction)), True, 1
         elif isinstance(cell, Labelled):
-            return _other_unit(cell, unit, scale) or self.read(cell.number, unit, scale)
+            return _other_label(cell, unit, scale) or self.read(cell.number, unit, scale)
         else:
             number, percent = Decimal(repr(cell)), False
         if percent and unit != "proportion":
@@ -133,6 +133,8 @@ class Notation(NamedTuple):
         marks = _marks_of(text)
         if not marks or len(text) > 400:
             return _not_a_number(cell)
+        if fault := _several_numbers(cell):
+            return fault
         mark = self.mark or marks[0]
         if mark not in marks:
             source = "you chose (--decimal)" if self.stated else "the rest of the table has"
@@ -151,36 +153,62 @@ class Notation(NamedTuple):
         return Decimal(re.sub(f"[ '{_OTHER[mark]}]", "", text).replace(",", "."))
 
 
-def names_other_unit(text: str, unit: str) -> bool:
-    word = text.casefold().strip("()[] ").removeprefix("in ").rstrip("s.")
-    return _UNIT_WORDS.get(word, unit) != unit
+def may_be_thousands(cell: Cell, number: float) -> bool:
+    """Whether a fraction could be a whole number whose thousands mark was taken for decimal."""
+    if isinstance(cell, str) and not _FEW_DECIMALS.search(text_of(cell)):
+        return False
+    return 1 <= number < 1000 and math.isclose(number, round(number, 3), rel_tol=1e-14)
 
 
-def lost_thousands(number: float) -> Fault | None:
-    """A spreadsheet whose decimal mark is the comma stores a typed 8,422 as 8.422."""
-    if not _DECIMAL_OR_THOUSANDS.fullmatch(text := f"{number:.15g}"):
-        return None
+def lost_thousands(fractions: Sequence[tuple[Cell, float]]) -> list[Fault | None]:
+    """The faults of a series' fractional counts, each given as its cell and its number.
+
+    A spreadsheet whose decimal mark is the comma stores a typed 8,422 as 8.422, and 8,420 as 8.42.
+    One fraction that cannot have come about so shows that the series holds estimates.
+    """
+    if not all(may_be_thousands(cell, number) for cell, number in fractions):
+        return [None] * len(fractions)
+    has_three = any(_DECIMAL_OR_THOUSANDS.fullmatch(f"{number:.15g}") for _, number in fractions)
+    return [
+        _lost_thousands(number) if has_three or not isinstance(cell, str) else None
+        for cell, number in fractions
+    ]
+
+
+def _lost_thousands(number: float) -> Fault:
+    text = f"{number:.15g}"
     message = (
         f"The cell holds {text}, where a whole number is expected. A spreadsheet may have taken "
         f"the thousands mark of {number * 1000:,.0f} for a decimal mark. Type the number without "
-        "marks, or confirm that the decimal mark is the point (--decimal .)."
+        "marks, or confirm which decimal mark is meant (--decimal)."
     )
     return Fault(checks.AMBIGUOUS_NUMBER, text, message)
 
 
-def _other_unit(cell: Labelled, unit: str, scale: int) -> Fault | None:
-    """Whether a number format names a unit or multiple that the column does not have."""
+def _other_label(cell: Labelled, unit: str, scale: int = 1) -> Fault | None:
+    """Text that a number format adds is harmless only if it is the column's own unit."""
     unit = UNITS_OF_SCALE.get((unit, scale), unit)
-    if qualifier := _QUALIFIER.search(cell.label):
-        return _not_a_number(qualifier[0] + shown(cell))
-    if not names_other_unit(cell.label, unit):
+    if not fold(cell.label) or is_unit(cell.label, unit):
         return None
     text = f"{shown(cell)} {cell.label}"
     message = (
-        f"The cell is shown as '{text}', but this is in {unit}. Write it in {unit}, and format "
-        "the cell as General."
+        f"The cell's format shows '{shown(cell.label)}' beside {shown(cell)}, but this is a plain "
+        f"number ({unit}). Write it as one, and format the cell as General."
     )
     return Fault(checks.CELL_FORMAT, text, message)
+
+
+def _several_numbers(cell: str) -> Fault | None:
+    """120 and 350, on two lines or far apart, are not 120 350."""
+    if not _WIDE_GAP.search(cell):
+        return None
+    text = shown(" / ".join(cell.split()))
+    message = f"The cell holds several numbers ({text}). Write one alone; remarks go in Notes."
+    return Fault(checks.NOT_A_NUMBER, text, message)
+
+
+def is_dash(cell: Cell) -> bool:
+    return isinstance(cell, str) and text_of(cell) in _DASHES
 
 
 def _not_a_number(cell: Cell) -> Fault:
@@ -222,6 +250,8 @@ def read_year(cell: Cell, latest: int = LATEST_YEAR) -> int | Fault:
     text = shown(cell)
     if isinstance(cell, Fault):
         return cell
+    if isinstance(cell, Labelled) and (fault := _other_label(cell, "year")):
+        return fault
     match = _YEAR.fullmatch(_strip_decoration(text)[0]) if "%" not in text else None
     if isinstance(cell, float) and not cell.is_integer():
         match = None
@@ -233,6 +263,6 @@ def read_year(cell: Cell, latest: int = LATEST_YEAR) -> int | Fault:
     return Fault(checks.IMPOSSIBLE_YEAR, text, message)
 
 
-def has_fraction(cell: Cell) -> bool:
-    """Whether text ends in decimals that are not all zero."""
-    return isinstance(cell, str) and bool(_FRACTION.search(cell))
+def is_estimate(cell: Cell) -> bool:
+    """Whether text is a fraction, such as 1027.3, that no lost thousands mark can explain."""
+    return isinstance(cell, str) and bool(_ESTIMATE.search(cell.strip()))

@@ -1,10 +1,12 @@
-"""A template's hidden record of what it was prefilled with."""
+"""What marks a template as ours: its titles, and its hidden record of what was prefilled."""
 
 import json
 import math
+import re
 from typing import NamedTuple
 
 from salmondb.etl.cells.grid import Sheet, text_of
+from salmondb.schemas.areas import AREAS, find_area
 from salmondb.schemas.keys import BASES, Key
 
 # Cell A1 of each sheet that we write and that holds no data starts with one of these.
@@ -13,6 +15,23 @@ RECORD, DEFINITIONS, FINDINGS = NOT_DATA = (
     "salmondb definitions",
     "salmondb findings",
 )
+# What each sheet of data is about, by the sheet's name.
+SUBJECTS = {
+    "Data": "annual data",
+    "Totals": "commercial totals, which are used in place of the sums wherever they are given",
+    "Biology": "biological characteristics; fill in a year only where it differs",
+}
+_TITLE = re.compile(rf"(.+) [0-9]{{4}}: (?:{'|'.join(SUBJECTS.values())})")
+
+
+def title(area: str, year: int, sheet: str) -> str:
+    return f"{AREAS[area].name} {year}: {SUBJECTS[sheet]}"
+
+
+def area_of_title(text: str) -> str | None:
+    """The area in a title that we wrote. Any other text gives None."""
+    match = _TITLE.fullmatch(text)
+    return find_area(match[1]) if match else None
 
 
 class Prefill(NamedTuple):

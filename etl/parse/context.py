@@ -8,8 +8,10 @@ import polars as pl
 from salmondb.etl.cells.prefill import Prefill
 from salmondb.etl.parse.corrections import Corrections
 from salmondb.schemas.catalogue import Catalogue
+from salmondb.schemas.findings import Finding
 from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import Basis, Key
+from salmondb.schemas.receipts import Receipt
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,10 @@ class ParsedFile:
     record: dict[Key, Prefill] = field(default_factory=dict)
     frames: list[pl.DataFrame] = field(default_factory=list)
     notes: list[tuple[Any, ...]] = field(default_factory=list)
+    receipts: list[Receipt] = field(default_factory=list)
+    dashes: list[tuple[str, str | None, str]] = field(default_factory=list)  # file, sheet and cell
+    # A warning for each sheet with text that is not understood, for use if nothing is stored yet.
+    unread_text: list[Finding] = field(default_factory=list)
 
     def add_notes(
         self, notes: list[tuple[str, str]], area: str | None, year: int | None, sheet: str | None

@@ -1,49 +1,29 @@
-"""From a file's sheets to observations: each table's layout and area, then its rows."""
+"""From a file's sheets to observations: each table's layout and area, its rows, and its receipt."""
 
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 from salmondb.etl import checks
 from salmondb.etl.cells import prefill
-from salmondb.etl.cells.grid import Fault, Sheet, address, shown, text_of
-from salmondb.etl.cells.labels import area_in_name, area_in_titles, area_name_hint, unit_in_titles
+from salmondb.etl.cells.grid import Fault, Sheet
+from salmondb.etl.cells.labels import area_name_hint
 from salmondb.etl.log import Log
-from salmondb.etl.parse import headings
+from salmondb.etl.parse import evidence, formatting, headings, non_data_rows, unknown_sheets
+from salmondb.etl.parse.accounts import SheetAccount
 from salmondb.etl.parse.context import ParsedFile
+from salmondb.etl.parse.evidence import Source
+from salmondb.etl.parse.ledger import Ledger
 from salmondb.etl.parse.long import read_long
-from salmondb.etl.parse.non_data_rows import check_titles, check_units
+from salmondb.etl.parse.row_numbers import take_out_row_numbers
+from salmondb.etl.parse.stand_ins import least_trusted
 from salmondb.etl.parse.table import Table, header_rows
 from salmondb.etl.parse.wide import read_wide
-from salmondb.schemas.areas import AREAS, find_area
+from salmondb.schemas.areas import AREAS, overlap
 from salmondb.schemas.findings import errors
 from salmondb.schemas.layouts.base import Layout
 from salmondb.schemas.names import fold
 
-_NOT_DATA = ("definitions", "definition", "metadata", "readme", "instructions", "findings")
-
-
-def _named_area(
-    sheet: Sheet, titles: range, parsed_file: ParsedFile, log: Log
-) -> str | Fault | None:
-    """The area on which the title, sheet name, file name and option agree."""
-    title = area_in_titles(sheet, titles)
-    if title and isinstance(fault := title[2], Fault):
-        log.add(fault.check, fault.message, sheet=sheet.name, cell=address(*title[:2]))
-        return fault
-    name = sheet.name or ""
-    of_sheet = area_in_name(name) or find_area(name)
-    claims = {
-        "its title": title[2] if title else unit_in_titles(sheet, titles),
-        "the sheet's name": of_sheet if of_sheet and AREAS[of_sheet].kind == "stock_unit" else None,
-        "the file's name": area_in_name(PurePosixPath(parsed_file.file).stem),
-        "your choice (--area)": parsed_file.options.area,
-    }
-    given = {source: area for source, area in claims.items() if isinstance(area, str)}
-    if len(set(given.values())) > 1:
-        said = ", but ".join(f"{source} gives {AREAS[code].name}" for source, code in given.items())
-        message = f"The table's area is in doubt: {said}. Correct the one that is wrong."
-        log.add(checks.WRONG_AREA, message, sheet=sheet.name)
-        return Fault(checks.WRONG_AREA, "", message)
-    return next(iter(given.values()), None)
+_EXPLANATIONS = ("definitions", "definition", "metadata", "readme", "instructions", "findings")
 
 
 def _choose(layouts: list[Layout], area: str | Fault | None) -> tuple[Layout, str | None]:
@@ -54,91 +34,126 @@ def _choose(layouts: list[Layout], area: str | Fault | None) -> tuple[Layout, st
     return layouts[0], implied.pop() if len(implied) == 1 and area is None else None
 
 
-def _read_table(
-    sheet: Sheet, top: int, end: int, start: int, parsed_file: ParsedFile, log: Log
-) -> int:
-    layouts = headings.candidates(sheet.rows[top])
-    header = headings.resolve(sheet.rows[top], layouts[0])
-    takes_area = "area" not in header.roles and not any(c.area for c in header.layout.columns)
-    if takes_area or header.layout.areas:
-        named = _named_area(sheet, range(start, top), parsed_file, log)
-    else:
-        title = area_in_titles(sheet, range(start, top))
-        named = title[2] if title else None if header.layout.columns else parsed_file.options.area
-    layout, area = _choose(layouts, named)
-    table = Table(sheet, top, end, headings.resolve(sheet.rows[top], layout), log)
-    if not table.check_headings():
-        return 0
-    if not layout.columns:
-        return read_long(table, area, parsed_file)
-    if top:
-        check_units(table, top - 1)
-    if takes_area and area and layout.areas and area not in layout.areas:
+def _is_template(table: Table, sources: list[Source], parsed_file: ParsedFile) -> bool:
+    """Whether a table comes from our template, even if it was saved without the other sheets."""
+    has_our_heading = any(
+        table.header.text(index) == column.label != column.heading
+        for index, (column, *_) in table.header.columns.items()
+    )
+    return has_our_heading or bool(parsed_file.record) or any(one.is_ours for one in sources)
+
+
+def _area_for_form(table: Table, area: str | None, is_named: bool, file: str) -> str | None:
+    """The area of a table that does not give its own, if that area uses this form."""
+    layout = table.header.layout
+    if area and layout.areas and area not in layout.areas:
         message = (
             f"These are the headings of another form ({layout.title}), which {AREAS[area].name} "
             "does not use. Check the area, or use its own template."
         )
-        table.report(checks.WRONG_AREA, message, top, 0, area=area)
-        area = None
-    elif takes_area and area is None and named is None:
+        table.report(checks.WRONG_AREA, message, table.top, 0, area=area)
+        return None
+    if area is None and not is_named:
         message = (
-            "Nothing says which area this table is for."
-            f"{area_name_hint(PurePosixPath(parsed_file.file).stem)} Say which (--area), or name "
-            "the file like Annual-data-FINLAND-ALL."
+            f"Nothing says which area this table is for.{area_name_hint(PurePosixPath(file).stem)}"
+            " Say which (--area), or name the file like Annual-data-FINLAND-ALL."
         )
-        log.add(checks.UNKNOWN_AREA, message, sheet=sheet.name)
-    return read_wide(table, area if takes_area or named else None, parsed_file)
+        table.ledger.report(checks.UNKNOWN_AREA, message, None)
+    return area
 
 
-def _report_unknown(sheet: Sheet, log: Log, must_be_read: bool) -> None:
-    head = sheet.rows[:20]
-    row = max(range(len(head)), key=lambda i: sum(text_of(c)[:1].isalpha() for c in head[i]))
-    texts = {column: text for column, cell in enumerate(head[row]) if (text := shown(cell))}
-    column = max(texts, key=lambda column: len(texts[column]), default=0)
-    hint = headings.nearest_heading(texts.get(column, ""))
-    is_heading = hint and (must_be_read or len(texts) > 2)
-    hint = f" One heading is '{texts[column]}'.{hint}" if is_heading else ""
-    place = {"sheet": sheet.name, "cell": address(row, column)}
-    if must_be_read:
-        message = (
-            f"No row has the headings of a known table.{hint} Put the headings in one row above "
-            "the numbers, as in a template."
-        )
-        log.add(checks.UNKNOWN_LAYOUT, message, **place)
+def _read_table(
+    ledger: Ledger, top: int, end: int, sources: list[Source], parsed_file: ParsedFile
+) -> Table:
+    cells, options = ledger.sheet.rows[top], parsed_file.options
+    layouts = headings.candidates(cells)
+    header = headings.resolve(cells, layouts[0])
+    takes_area = "area" not in header.roles and not any(c.area for c in header.layout.columns)
+    if takes_area or header.layout.areas:
+        named = evidence.decide_area(sources, ledger)
+    else:  # the chosen area is for other tables of the load, and for rows that have none
+        own = [source for source in sources if source.kind != "option"]
+        named = evidence.decide_area(own, ledger) or options.area
+    layout, area = _choose(layouts, named)
+    basis = least_trusted(options.basis, evidence.stated_basis(sources) or "reported")
+    table = Table(ledger, top, end, headings.resolve(cells, layout), basis)
+    table.is_template = _is_template(table, sources, parsed_file)
+    take_out_row_numbers(table)
+    if not table.check_headings():
+        return table
+    merges = formatting.spread_merged_labels(table)
+    if not layout.columns:
+        read_long(table, area, parsed_file)
     else:
-        log.add(
-            checks.SKIPPED_SHEET,
-            f"This sheet has no known headings, and was not read.{hint}",
-            **place,
+        if top:
+            non_data_rows.check_row_of_units(table, top - 1)
+        if takes_area:
+            area = _area_for_form(table, area, named is not None, parsed_file.file)
+        read_wide(table, area if takes_area or (named and layout.areas) else None, parsed_file)
+    table.report_hidden()
+    formatting.check_merges(table, merges)
+    formatting.check_struck(table)
+    return table
+
+
+def _read_sheet(account: SheetAccount, tops: list[int], parsed_file: ParsedFile) -> None:
+    ledger, sheet = account.ledger, account.ledger.sheet
+    non_data_rows.check_titles(ledger, tops[0])
+    names = evidence.names_of(parsed_file.file, sheet, parsed_file.options.area)
+    names += [evidence.aside(one.text, one.place) for one in sheet.asides if one.text]
+    titles = evidence.sources_in(ledger, range(tops[0]), "title")
+    for top, end in zip(tops, [*tops[1:], len(sheet.rows)], strict=True):
+        frames, notes = len(parsed_file.frames), len(parsed_file.notes)
+        table = _read_table(ledger, top, end, [*titles, *names], parsed_file)
+        last = table.rows[-1] if table.rows else top
+        inside = evidence.sources_in(ledger, (row for row in table.remarks if row < last), "aside")
+        # What stands below a table is the title of the next one, or else a footnote.
+        is_last = top == tops[-1]
+        rows_below = (row for row in table.remarks if row > last)
+        below = evidence.sources_in(ledger, rows_below, "aside" if is_last else "title")
+        footnotes = [replace(one, area=one.area if one.decides else None) for one in below]
+        sources = [*titles, *names, *(footnotes if is_last else [])]
+        account.add(table, sources, inside, parsed_file.frames[frames:], notes)
+        if not any(source.area for source in below):  # the same area goes on
+            below += [source for source in titles if source.area or not below]
+        titles = below
+
+
+def _check_record(parsed_file: ParsedFile, log: Log) -> None:
+    """A template that was made for one area must not come back as another's."""
+    made_for = sorted({key.area for key in parsed_file.record}.intersection(AREAS))
+    read_as = [area for receipt in parsed_file.receipts for area in receipt.areas]
+    if made_for and read_as and not any(overlap(a, b) for a in made_for for b in read_as):
+        message = (
+            f"This template was prefilled for {AREAS[made_for[0]].name}, but its tables are read "
+            f"as {AREAS[read_as[0]].name}'s. Ask for that area's own template."
         )
-
-
-def _is_helper_sheet(sheet: Sheet) -> bool:
-    """Whether we wrote this sheet, for something other than data."""
-    return text_of(sheet.get(0, 0)).startswith(prefill.NOT_DATA)
+        log.add(checks.WRONG_AREA, message)
 
 
 def read_sheets(sheets: list[Sheet], parsed_file: ParsedFile, log: Log) -> None:
     parsed_file.record = prefill.read(sheets)
-    ours = any(map(_is_helper_sheet, sheets))  # a template, whose titled sheets all hold data
-    sheets = [
-        sheet for sheet in sheets if not _is_helper_sheet(sheet) and any(map(any, sheet.rows))
-    ]
-    tops = [header_rows(sheet) for sheet in sheets]
-    rows = 0
-    for sheet, found in zip(sheets, tops, strict=True):
-        if not found:
-            if fold(sheet.name or "") not in _NOT_DATA:
-                is_titled = area_in_titles(sheet, range(min(len(sheet.rows), 3))) is not None
-                _report_unknown(sheet, log, must_be_read=not any(tops) or (is_titled and ours))
-            continue
-        check_titles(sheet, found[0], log)
-        start = 0
-        for top, end in zip(found, [*found[1:], len(sheet.rows)], strict=True):
-            # A later table has the first one's area, unless it has a title of its own.
-            since = max([0, *(earlier for earlier in found if earlier < top)])
-            above = range(since + (top != found[0]), top)
-            start = since if area_in_titles(sheet, above) or unit_in_titles(sheet, above) else start
-            rows += _read_table(sheet, top, end, start, parsed_file, log)
-    if not rows and not errors(log.findings):
-        log.add(checks.NO_DATA, "The file has no rows of data. Check that it is the right one.")
+    is_template = any(map(unknown_sheets.is_ours, sheets))  # its titled sheets all hold data
+    used = [one for one in sheets if any(map(any, one.rows)) or one.comments or one.asides]
+    tops = [[] if unknown_sheets.is_ours(sheet) else header_rows(sheet) for sheet in used]
+    accounts = [SheetAccount(Ledger(sheet, log), parsed_file) for sheet in used]
+    for account, found in zip(accounts, tops, strict=True):
+        ledger, sheet = account.ledger, account.ledger.sheet
+        if found:
+            _read_sheet(account, found, parsed_file)
+        elif unknown_sheets.is_ours(sheet):
+            unknown_sheets.know_our_text(ledger)
+        elif fold(sheet.name or "") in _EXPLANATIONS:
+            unknown_sheets.check_for_multiples(ledger)
+        else:
+            head = evidence.sources_in(Ledger(sheet, Log("")), range(len(sheet.rows[:3])), "title")
+            is_titled = is_template and any(source.decides for source in head)
+            unknown_sheets.report_unknown(ledger, must_be_read=is_titled or not any(tops))
+        account.close()
+    for account in accounts:
+        account.warn_of_text(accounts)
+    if errors(log.findings):
+        return
+    _check_record(parsed_file, log)
+    if not parsed_file.notes and all(frame.is_empty() for frame in parsed_file.frames):
+        log.add(checks.NO_DATA, "The file has no values. Check that it is the right one.")

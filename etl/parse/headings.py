@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 from functools import cache, lru_cache
 
 from salmondb.etl import checks
@@ -14,14 +14,23 @@ from salmondb.schemas.layouts.base import Column, Layout, Role
 from salmondb.schemas.names import fold, nearest, suggestion
 
 Meanings = Role | tuple[Column, ...]
-_ROW_NUMBERS = ("X", "...1", "Unnamed: 0")  # how R and pandas head their own row numbers
 _DATED = re.compile(r"(.+?)([0-9]{4})")
+_YEAR_MARK = " YYYY"  # stands for the year in a heading such as value_2011
+_MOST_COMPARED = 12  # headings of an unknown table, when the nearest form is sought
 
 
 def spellings(column: Column) -> list[str]:
     return list(
         dict.fromkeys([column.heading, column.title or column.heading, column.label])
     ) + list(column.aliases)
+
+
+def _folded(column: Column) -> list[str]:
+    """A heading may lack its signs, since R strips them. It may never have other signs."""
+    names = [fold(spelling) for spelling in spellings(column)]
+    bare = [re.sub(r"\W", "", name) for name in names]
+    in_percent = [f"%{name}" for name in bare if column.unit == "%"]
+    return list(dict.fromkeys([*names, *bare, *in_percent]))
 
 
 @cache
@@ -31,8 +40,8 @@ def _index() -> dict[str, dict[str, Meanings]]:
     for layout in LAYOUTS:
         columns: dict[str, list[Column]] = defaultdict(list)
         for column in layout.columns:
-            for name in dict.fromkeys(map(fold, spellings(column))):
-                columns[name + "#" * column.dated].append(column)
+            for name in _folded(column):
+                columns[name + _YEAR_MARK * column.dated].append(column)
         for name, found in columns.items():
             index[name][layout.name] = tuple(found)
         for role, headings in layout.roles.items():
@@ -43,12 +52,12 @@ def _index() -> dict[str, dict[str, Meanings]]:
 
 @lru_cache(maxsize=4096)
 def _lookup(text: str) -> dict[str, Meanings]:
-    name, index = fold(text), _index()
+    name, index = fold(text_of(text).removeprefix("#")), _index()  # NumPy puts # before headings
     if name in index:
         return index[name]
     dated = _DATED.fullmatch(name)
     # R puts an X before a heading that starts with a digit or sign.
-    return index.get(f"{dated[1]}#" if dated else name.removeprefix("x"), {})
+    return index.get(dated[1] + _YEAR_MARK if dated else name.removeprefix("x"), {})
 
 
 def _meanings(cell: Cell) -> dict[str, Meanings]:
@@ -96,6 +105,35 @@ def nearest_heading(text: str) -> str:
     return suggestion(text, [name]) if name and is_close else ""
 
 
+def _headings_of(layout: Layout) -> dict[str, str]:
+    """Each spelling that a layout knows, folded, and as it is written."""
+    names = [name for role, names in layout.roles.items() if role != "ignored" for name in names]
+    names += [name for column in layout.columns for name in spellings(column)]
+    return {fold(name): name for name in reversed(names)}
+
+
+def nearest_form(texts: Sequence[str]) -> tuple[Layout, list[str]] | None:
+    """The layout whose headings are most like these, and those headings."""
+    best, best_score = None, 0.0
+    for layout in LAYOUTS:
+        known, likeness = _headings_of(layout), {}
+        for text in texts[:_MOST_COMPARED]:
+            for name in get_close_matches(fold(text)[:100], known, n=1, cutoff=0.6):
+                likeness[known[name]] = SequenceMatcher(None, fold(text)[:100], name).ratio()
+        roles = {name for role, names in layout.roles.items() if role != "value" for name in names}
+        has_values = bool(likeness.keys() - roles)
+        score = sum(likeness.values()) + has_values
+        if score > best_score:
+            absent = [
+                layout.roles[role][0]
+                for role in layout.required
+                if likeness.keys().isdisjoint(layout.roles[role])
+            ]
+            examples = [] if has_values else [column.heading for column in layout.columns[:2]]
+            best, best_score = (layout, [*absent, *likeness, *examples]), score
+    return best
+
+
 @dataclass
 class Header:
     """What each column of a table is."""
@@ -104,12 +142,17 @@ class Header:
     cells: Sequence[Cell]
     roles: dict[Role, int] = field(default_factory=dict)
     notes: list[int] = field(default_factory=list)
+    ignored: list[int] = field(default_factory=list)  # the layout declares them harmless
     columns: dict[int, tuple[Column, ...]] = field(default_factory=dict)
     faults: dict[int, Fault] = field(default_factory=dict)
 
     def text(self, column: int) -> str | None:
         text = text_of(self.cells[column]) if column < len(self.cells) else ""
-        return None if not text or (column == 0 and text in _ROW_NUMBERS) else text
+        return text or None
+
+    @property
+    def label_columns(self) -> list[int]:
+        return [index for role, index in self.roles.items() if role != "value"]
 
     @property
     def value_columns(self) -> list[int]:
@@ -166,8 +209,10 @@ def resolve(row: Sequence[Cell], layout: Layout) -> Header:
         identity = (column.label, column.dated and heading_year(cell)) if column else meaning
         if meaning is None:
             header.faults[index] = _unknown(cell, layout)
-        elif not meaning or meaning == "ignored":
+        elif not meaning:
             continue
+        elif meaning == "ignored":
+            header.ignored.append(index)
         elif meaning == "note":
             header.notes.append(index)
         elif first.setdefault(identity, index) != index:

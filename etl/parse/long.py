@@ -14,11 +14,12 @@ import polars as pl
 from salmondb.etl import checks, limits
 from salmondb.etl.cells import numbers
 from salmondb.etl.cells.grid import Cell, Fault, letters, shown, text_of
-from salmondb.etl.cells.labels import free_text, is_none, read_area, read_label
+from salmondb.etl.cells.labels import free_text, is_all_years, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import MARKS, Notation
 from salmondb.etl.limits import Refusal
+from salmondb.etl.parse.blanks import check_blank_labels
 from salmondb.etl.parse.context import ParsedFile
-from salmondb.etl.parse.non_data_rows import skip_if_not_data
+from salmondb.etl.parse.non_data_rows import is_total, set_aside
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, find_area
 from salmondb.schemas.keys import BASES, MISSING_REASONS, STAND_INS
@@ -48,7 +49,7 @@ class _Interpreter:
     """From the label cells of a row to the catalogue's names."""
 
     def __init__(self, table: Table, area: str | None, parsed_file: ParsedFile) -> None:
-        self.layout, self.area, self.basis = table.header.layout, area, parsed_file.options.basis
+        self.layout, self.area, self.basis = table.header.layout, area, table.basis
         catalogue = parsed_file.options.catalogue
         self.variables = catalogue.variables
         self.arrays = {array.name for array in catalogue.lcm.arrays}
@@ -129,7 +130,7 @@ def _factorize(items: Sequence[Hashable]) -> tuple[list[Any], pl.Series]:
 
 
 def _year(cell: Cell) -> int | Fault | None:
-    return None if is_none(cell) else numbers.read_year(cell, LATEST_YEAR)
+    return None if is_none(cell) or is_all_years(cell) else numbers.read_year(cell, LATEST_YEAR)
 
 
 def _version(cell: Cell) -> float | Fault:
@@ -184,15 +185,51 @@ def _keys(table: Table, rows: list[list[Cell]], interpret: _Interpreter) -> pl.D
     first = table.top + 1
     dropped = set(faults)
     for row in sorted(dropped | {row - first for row in table.irregular_rows()}):
-        if row in faults and skip_if_not_data(table, first + row):
+        # A row that names a variable is data, whatever else is wrong with it.
+        if "variable" in faults.get(row, ()) and set_aside(table, first + row):
+            continue
+        if row in faults and is_total(table, first + row) and set_aside(table, first + row):
             continue
         if not table.is_aligned(first + row):
             dropped.add(row)
             continue
         for role, fault in faults.get(row, {}).items():
             table.fault(fault, first + row, roles.get(role, roles["variable"]))
+        if row in faults:
+            table.rows.append(first + row)
     frame = frame.with_row_index("row")
     return frame.filter(~pl.col("row").is_in(dropped)) if dropped else frame
+
+
+def _takes_label(variable: Variable, role: Role) -> bool:
+    if role == "year":
+        return variable.time == "either"
+    if role == "area":
+        return len(variable.areas) > 1
+    labels = {"age": variable.ages, "bound": variable.bounds, "category": variable.categories}
+    return labels.get(role) != (None,)
+
+
+def _without_doubtful_blanks(
+    table: Table, frame: pl.DataFrame, rows: list[list[Cell]], variables: dict[str, Variable]
+) -> pl.DataFrame:
+    """Report blank labels that may mean "as above", and note the rows without a year."""
+    if table.header.layout is SALMOGLOB:
+        return frame  # a program wrote it, and each array has fixed dimensions
+    roles, blank = table.header.roles, {}
+    present = frame["variable"].unique()
+    for role in ("year", "area", "age", "bound", "category", "basis"):
+        takers = [name for name in present if _takes_label(variables[name], role)]
+        if takers and (role in roles or role == "year"):
+            cells = map(itemgetter(roles[role]), rows) if role in roles else [""] * len(rows)
+            distinct, codes = _factorize(list(cells))
+            is_blank = pl.Series([not text_of(cell) for cell in distinct]).gather(codes)
+            blank[role] = is_blank.gather(frame["row"]) & frame["variable"].is_in(takers)
+    keys = frame.with_columns(pl.col("row") + table.top + 1)
+    refused = keys["row"].is_in(check_blank_labels(table, keys, blank))
+    if "year" in blank:
+        table.undated = keys["row"].filter(blank["year"] & ~refused).to_list()
+    return frame.filter(~refused)
 
 
 def _values(
@@ -201,7 +238,7 @@ def _values(
     """Add each row's value or reason for none. Blank and faulty rows are dropped."""
     texts = pl.Series([c if isinstance(c, str) else None for c in cells], dtype=pl.String)
     value = pl.Series("value", [c if isinstance(c, float) else None for c in cells], pl.Float64)
-    texts, is_stored = texts.str.strip_chars(), value.is_not_null()
+    texts = texts.str.strip_chars()
     ambiguous = texts.str.contains(f"^{numbers.DECIMAL_OR_THOUSANDS}$")
     plain = {mark: texts.str.contains(f"^(?:{numbers.plain_pattern(mark)})$") for mark in MARKS}
     found = numbers.count_decimal_marks(texts.filter(~plain["."] & ~plain[","]))
@@ -211,7 +248,7 @@ def _values(
         )
     if not found.total() and table.sheet.separator == "," and not texts.str.contains(",").any():
         found["."] = 1
-    notation = Notation.of(found, stated)
+    notation = table.notation = Notation.of(found, stated)
     # SalmoGlob's fish are estimates, so only typed counts are expected to be whole.
     whole = frame["unit"].is_in(numbers.COUNTS) & (table.header.layout is not SALMOGLOB)
     doubtful = ambiguous & (whole | (notation.mark is None))
@@ -221,12 +258,9 @@ def _values(
     missing = frame["missing"].clone()
     # In a dump, a newest version without a value must still hide the older ones.
     blank = numbers.NOT_REPORTED if "version" in table.header.roles else None
-    suspect = is_stored & whole & (value % 1 != 0) & (stated is None)
-    others, values, reasons = (value.is_null() | suspect).arg_true(), [], []
+    others, values, reasons = value.is_null().arg_true(), [], []
     for at, unit, reason in zip(others, frame["unit"][others], missing[others], strict=True):
         read = notation.read(cells[at], unit, whole=whole[at])
-        if isinstance(read, float) and suspect[at]:
-            read = numbers.lost_thousands(read) or read
         if isinstance(read, Fault):
             _report(table, read, frame.row(at, named=True))
         values.append(read if isinstance(read, float) else None)
@@ -235,10 +269,29 @@ def _values(
         value = value.scatter(others, pl.Series(values, dtype=pl.Float64))
         missing = missing.scatter(others, pl.Series(reasons, dtype=pl.String))
     frame = frame.with_columns(value, missing)
+    if stated is None:
+        frame = _without_lost_thousands(table, frame, cells, whole)
     for row in frame.drop_nulls(["value", "missing"]).iter_rows(named=True):
         message = "This row has both a value and a reason for having none. Clear one of them."
         _report(table, Fault(checks.NOT_A_NUMBER, row["missing"], message), row)
     return frame.filter(pl.col("value").is_null() != pl.col("missing").is_null())
+
+
+def _without_lost_thousands(
+    table: Table, frame: pl.DataFrame, cells: list[Cell], whole: pl.Series
+) -> pl.DataFrame:
+    value = pl.col("value")
+    fractions = frame.with_row_index("at").filter(whole, value % 1 != 0)
+    refused = []
+    for _, series in fractions.filter(value.max().over(_SERIES) < 1000).group_by(
+        _SERIES, maintain_order=True
+    ):
+        found = [(cells[at], number) for at, number in series.select("at", "value").iter_rows()]
+        for index, fault in enumerate(numbers.lost_thousands(found)):
+            if fault:
+                _report(table, fault, series.row(index, named=True))
+                refused.append(series["row"][index])
+    return frame.filter(~pl.col("row").is_in(refused)) if refused else frame
 
 
 def _report(table: Table, fault: Fault, row: dict[str, Any]) -> None:
@@ -264,14 +317,15 @@ def _without_missing_codes(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
     return frame.filter(~pl.col("row").is_in(refused))
 
 
-def read_long(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
-    """Add a table's observations and notes to `parsed_file`, and count its rows."""
+def read_long(table: Table, area: str | None, parsed_file: ParsedFile) -> None:
+    """Add a table's observations and notes to `parsed_file`."""
     first, roles, width = table.top + 1, table.header.roles, len(table.header.cells)
     blanks: list[Cell] = [""] * width
     rows = [r if len(r) >= width else r + blanks for r in table.sheet.rows[first : table.end]]
     frame = _keys(table, rows, _Interpreter(table, area, parsed_file))
+    table.rows = sorted([*table.rows, *(frame["row"] + first).to_list()])
+    frame = _without_doubtful_blanks(table, frame, rows, parsed_file.options.catalogue.variables)
     places = frame["row"].to_list()
-    table.report_hidden([first + row for row in places] if table.sheet.name else [])
     if table.header.notes:
         for row, about, year in frame.select("row", "area", "year").iter_rows():
             parsed_file.add_notes(table.notes(first + row), about, year, table.sheet.name)
@@ -284,4 +338,3 @@ def read_long(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
         column=pl.lit(table.header.text(column)),
     )
     parsed_file.add(frame, table.sheet.name)
-    return len(places)

@@ -4,7 +4,8 @@ import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import repeat
 from pathlib import Path
 
 import polars as pl
@@ -17,15 +18,17 @@ from salmondb.etl.files.sources import FileInMemory, InputFile, InputFiles, cont
 from salmondb.etl.limits import Refusal
 from salmondb.etl.log import Log
 from salmondb.etl.parse import headings
+from salmondb.etl.parse.accounts import describe
 from salmondb.etl.parse.context import SCHEMA, Options, ParsedFile
 from salmondb.etl.parse.corrections import Corrections
 from salmondb.etl.parse.find_tables import read_sheets
 from salmondb.etl.parse.nimble import RList, read_lists
-from salmondb.schemas.areas import find_area, unknown_area
+from salmondb.schemas.areas import AREAS, find_area, unknown_area
 from salmondb.schemas.catalogue import BUILT_IN, Catalogue
-from salmondb.schemas.findings import Finding
+from salmondb.schemas.findings import Finding, errors
 from salmondb.schemas.frames import NOTES
 from salmondb.schemas.keys import KEY, Basis
+from salmondb.schemas.receipts import Receipt
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,16 @@ class Reading:
     originals: dict[str, bytes]  # by the name in `file`
     corrections_applied: int = 0
     corrections_skipped: int = 0  # those for files that were not loaded
+    receipts: list[Receipt] = field(default_factory=list)
+    # These two matter only against what is stored.
+    dashes: list[tuple[str, str | None, str]] = field(default_factory=list)  # cells read as 0
+    unread_text: list[Finding] = field(default_factory=list)  # a warning for each sheet with some
+
+    @property
+    def areas(self) -> list[str]:
+        """Every area that a value or a note was read for."""
+        found = {*self.observations["area"].unique(), *self.notes["area"].unique()}
+        return [code for code in AREAS if code in found]
 
 
 @contextmanager
@@ -84,7 +97,7 @@ def _parse_files(
                 sheets = sheets_of(source.data, options.encoding, headings.score, log)
                 read_sheets(sheets, parsed_file, log)
         except Refusal as refusal:
-            log.add(refusal.check, str(refusal))
+            log.add(refusal.check, str(refusal), **refusal.where)
     read_lists(list(folders.values()))
     return parsed_files
 
@@ -95,6 +108,21 @@ def _with_bases(source: InputFile, parsed_file: ParsedFile, log: Log) -> list[pl
     from salmondb.etl.parse.manifests import keep_bases
 
     return keep_bases(parsed_file.frames, source, parsed_file.options.catalogue.lcm, log)
+
+
+def _receipts(parsed_file: ParsedFile, frames: list[pl.DataFrame]) -> list[Receipt]:
+    """A file's receipts. A list of R arrays has no cells, so its values are counted."""
+    if parsed_file.receipts or not frames:
+        return parsed_file.receipts or [Receipt(parsed_file.file)]
+    frame = pl.concat(frames)
+    receipt = Receipt(
+        parsed_file.file,
+        form="nimble",
+        form_title="R list of life cycle arrays",
+        area_evidence=("its arrays' labels",),
+        read=frame.height,
+    )
+    return [describe(receipt, frame, parsed_file)]
 
 
 def _newest(frame: pl.DataFrame) -> pl.DataFrame:
@@ -140,13 +168,18 @@ def read(
     order = None if unit_order is None else tuple(unit_order)
     options = Options(catalogue, code, basis, decimal, encoding, order, fixes)
     files.add_all(inputs)
-    if not files.sources and not findings:
+    if not files.sources and not errors(findings):
         findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
     frames, notes = [SCHEMA.to_frame()], []
+    receipts = [Receipt(file) for file in dict.fromkeys(f.file for f in findings) if file]
     with _gc_paused():
         parsed_files = _parse_files(files.sources, options)
     for source, parsed_file, log in parsed_files:
-        frames += _with_bases(source, parsed_file, log)
+        own = _with_bases(source, parsed_file, log)
+        if own is not parsed_file.frames and len(own) == len(tables := parsed_file.receipts):
+            parsed_file.receipts = list(map(describe, tables, own, repeat(parsed_file)))
+        frames += own
+        receipts += _receipts(parsed_file, own)
         notes += parsed_file.notes
         findings += log.close()
     skipped = fixes.close([source.name for source in files.sources])
@@ -157,4 +190,7 @@ def read(
         files.originals,
         fixes.applied,
         skipped,
+        receipts,
+        [dash for _, parsed_file, _ in parsed_files for dash in parsed_file.dashes],
+        [finding for _, parsed_file, _ in parsed_files for finding in parsed_file.unread_text],
     )

@@ -2,39 +2,56 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from salmondb.etl import checks, limits
 from salmondb.etl.cells.grid import Cell, Fault, Sheet, address, shown, text_of
-from salmondb.etl.cells.numbers import is_number
-from salmondb.etl.log import Log
+from salmondb.etl.cells.numbers import Notation, is_number
 from salmondb.etl.parse import headings
 from salmondb.etl.parse.headings import Header
+from salmondb.etl.parse.ledger import Ledger
 from salmondb.schemas.findings import Check
 
 # Two cells of a CSV that may be the halves of one number, such as 8,422.
 _SPLIT = re.compile(r"(^|,)[0-9]{1,3},[0-9]{3}(\.[0-9]+)?(,|$)")
+_UNKNOWN_NOTATION = Notation(None)
 
 
 @dataclass
 class Table:
     """The rows of a sheet under one row of headings."""
 
-    sheet: Sheet
+    ledger: Ledger
     top: int  # the row of headings
     end: int
     header: Header
-    log: Log
+    basis: str = "reported"
+    is_template: bool = False
+    # The rest is filled in as the rows are read.
+    rows: list[int] = field(default_factory=list)  # those of data
+    totals: list[int] = field(default_factory=list)
+    remarks: list[int] = field(default_factory=list)
+    loose_notes: list[int] = field(default_factory=list)  # rows with nothing but a note
+    undated: list[int] = field(default_factory=list)  # rows that hold for all years by default
+    years: dict[int, int | None] = field(default_factory=dict)  # by row, in a wide table
+    notation: Notation = _UNKNOWN_NOTATION
+    row_numbers: int = 0  # cells that only counted the rows, and were taken out of the sheet
+    added: int = 0  # cells that were put into the sheet, by spreading merged labels
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.ledger.sheet
 
     def report(self, check: Check, message: str, row: int, column: int, **where: Any) -> None:
-        place = {"cell": address(row, column), "column": self.header.text(column)}
-        self.log.add(check, message, sheet=self.sheet.name, **place, **where)
+        self.ledger.report(check, message, (row, column), column=self.header.text(column), **where)
 
     def fault(self, fault: Fault, row: int, column: int, **where: Any) -> None:
-        self.report(fault.check, fault.message, row, column, value=fault.text or None, **where)
+        # A label that is blank in row after row has one cause.
+        group = None if fault.text else (self.top, column)
+        where |= {"value": fault.text or None, "group": group}
+        self.report(fault.check, fault.message, row, column, **where)
 
     def check_headings(self) -> bool:
         """Report the faults of the headings, and say whether the rows can still be read."""
@@ -44,9 +61,7 @@ class Table:
         absent = [role for role in layout.required if role not in self.header.roles]
         for role in absent:
             message = f"The table has no column headed '{layout.roles[role][0]}'. Add it."
-            self.log.add(
-                checks.MISSING_HEADING, message, sheet=self.sheet.name, cell=address(self.top, 0)
-            )
+            self.ledger.report(checks.MISSING_HEADING, message, (self.top, 0))
         return not absent
 
     @cached_property
@@ -107,41 +122,31 @@ class Table:
             self.report(checks.RAGGED_ROW, message, row, min(len(cells), width))
             return False
         for column in strays:
-            if not (column == 0 and self._is_numbered):
-                message = (
-                    f"'{shown(cells[column])}' is in a column with no heading. Head the column "
-                    "(Notes, for remarks), or clear it."
-                )
-                self.report(
-                    checks.UNKNOWN_HEADING, message, row, column, value=shown(cells[column])
-                )
+            text = shown(cells[column])
+            message = (
+                f"'{text}' is in a column with no heading. Head the column (Notes, for remarks), "
+                "or clear it."
+            )
+            group = (self.top, column)
+            self.report(checks.UNKNOWN_HEADING, message, row, column, value=text, group=group)
         return True
-
-    @cached_property
-    def _is_numbered(self) -> bool:
-        """Whether the first column holds the row numbers that R and pandas write."""
-        texts = [text_of(cells[0]) for cells in self.sheet.rows[self.top + 1 : self.end] if cells]
-        if not all(text.isdecimal() and len(text) < 9 for text in texts if text):
-            return False
-        numbers = [int(text) for text in texts if text]
-        first, count = min(numbers), len(numbers)
-        is_run = sorted(numbers) == list(range(first, first + count))
-        is_subset = count > 9 and numbers == sorted(set(numbers))  # R keeps the old numbers
-        return is_subset or (is_run and (first <= 1 or count > 2))
 
     def notes(self, row: int) -> list[tuple[str, str]]:
         """A row's remarks, each with its cell."""
-        texts = ((text_of(self.sheet.get(row, i)), address(row, i)) for i in self.header.notes)
-        return [(text, cell) for text, cell in texts if text]
+        return [
+            (text + " (struck out)" * ((row, i) in self.sheet.struck), address(row, i))
+            for i in self.header.notes
+            if (text := text_of(self.sheet.get(row, i)))
+        ]
 
-    def report_hidden(self, rows: Sequence[int]) -> None:
+    def report_hidden(self) -> None:
         advice = "is hidden, and was read. Delete it if it should not be loaded."
         if self.sheet.hidden:
             self.report(checks.HIDDEN_CELLS, f"This sheet {advice}", self.top, 0)
         for column in sorted(self.sheet.hidden_columns.intersection(self.header.value_columns)):
             self.report(checks.HIDDEN_CELLS, f"This column {advice}", self.top, column)
-        for row in sorted(self.sheet.hidden_rows.intersection(rows)):
-            self.report(checks.HIDDEN_CELLS, f"This row {advice}", row, 0)
+        for row in sorted(self.sheet.hidden_rows.intersection(self.rows)):
+            self.report(checks.HIDDEN_CELLS, f"This row {advice}", row, 0, group=self.top)
 
 
 def _is_plain_number(cell: Cell) -> bool:

@@ -1,6 +1,5 @@
 """Reading a table with a column per series: the NEAC forms, NAC tables and the like."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,21 +9,22 @@ import polars as pl
 from salmondb.etl import checks, limits
 from salmondb.etl.cells import numbers
 from salmondb.etl.cells.grid import Cell, Fault, address, text_of
-from salmondb.etl.cells.labels import free_text, is_none, read_area, read_label
+from salmondb.etl.cells.labels import free_text, is_all_years, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import NOT_REPORTED, Notation
+from salmondb.etl.parse.blanks import check_blank_labels
 from salmondb.etl.parse.context import ParsedFile
 from salmondb.etl.parse.corrections import CellValue, Correction
 from salmondb.etl.parse.headings import heading_year
-from salmondb.etl.parse.non_data_rows import skip_if_not_data
+from salmondb.etl.parse.non_data_rows import set_aside
+from salmondb.etl.parse.stand_ins import StandIns, least_trusted
 from salmondb.etl.parse.table import Table
-from salmondb.schemas.areas import AREAS, ancestors
+from salmondb.schemas.areas import AREAS, ancestors, common_area
 from salmondb.schemas.frames import OBSERVATIONS
-from salmondb.schemas.keys import BASES, STAND_INS, Key
+from salmondb.schemas.keys import KEY, STAND_INS, Key
 from salmondb.schemas.layouts.base import Column, Role
-from salmondb.schemas.names import fold, year_spans
+from salmondb.schemas.names import year_spans
 from salmondb.schemas.variables import INPUTS
 
-ALL_YEARS = "All years"
 _NEAR_YEARS = 3
 _SCHEMA = {name: dtype for name, dtype in OBSERVATIONS.items() if name not in ("file", "sheet")}
 Labels = dict[Role, Any]
@@ -58,7 +58,7 @@ class _Entry:
 def _label(table: Table, role: Role, cell: Cell) -> Any:
     layout = table.header.layout
     if role == "year":
-        timeless = is_none(cell) or fold(text_of(cell)) in ("all", fold(ALL_YEARS))
+        timeless = is_none(cell) or is_all_years(cell)
         if timeless and role not in layout.required:
             return None
         return numbers.read_year(cell, numbers.latest_observed_year())
@@ -85,18 +85,48 @@ def _data_rows(table: Table) -> dict[int, Labels | None]:
         labels = {role: _label(table, role, table.sheet.get(row, i)) for role, i in roles.items()}
         faults = {role: label for role, label in labels.items() if isinstance(label, Fault)}
         filled = {i for i, cell in enumerate(cells[row]) if text_of(cell)}
-        if not filled or (faults and skip_if_not_data(table, row)):
+        is_unlabelled = filled.isdisjoint([*roles.values(), *table.header.columns])
+        if (faults or is_unlabelled) and set_aside(table, row):
             continue
         waiting = filled <= set(roles.values()) and all(
             numbers.is_number(fault.text) or not fault.text for fault in faults.values()
         )
         if waiting and (faults or table.is_ragged(row)):
-            continue  # a year typed ahead of its numbers
+            table.ledger.know_row(row)  # a year typed ahead of its numbers
+            continue
         if table.is_aligned(row):
             for role, fault in faults.items():
                 table.fault(fault, row, roles[role])
             rows[row] = None if faults else labels
     return rows
+
+
+def _check_blank_years(table: Table, rows: dict[int, Labels | None], area: str | None) -> None:
+    """A row without a year holds for all years, which a blank alone may not mean."""
+    columns = [columns[0] for columns in table.header.columns.values()]
+    if all(INPUTS[column.variable].time != "either" for column in columns):
+        return
+    year = table.header.roles.get("year")
+    sound = {
+        row: labels
+        for row, labels in rows.items()
+        if labels is not None
+        and any(text_of(table.sheet.get(row, i)) for i in table.header.columns)
+    }
+    blank = [not text_of(table.sheet.get(row, year)) for row in sound]
+    keys = pl.DataFrame(
+        [
+            (row, *Key("", one.get("area", area), year=one.get("year")))
+            for row, one in sound.items()
+        ],
+        schema={"row": pl.Int64, **{name: OBSERVATIONS[name] for name in KEY}},
+        orient="row",
+    )
+    refused = check_blank_labels(table, keys, {"year": pl.Series(blank, dtype=pl.Boolean)})
+    rows.update(dict.fromkeys(refused))
+    table.undated = [
+        row for row, is_blank in zip(sound, blank, strict=True) if is_blank and row not in refused
+    ]
 
 
 def _check_years(table: Table, rows: dict[int, Labels | None]) -> None:
@@ -122,7 +152,7 @@ def _series(table: Table, rows: list[int], parsed_file: ParsedFile) -> list[_Ser
             table.fault(year, table.top, index)
             continue
         for column in columns:
-            whole = column.unit in numbers.COUNTS and not _has_fractions(table, rows, index)
+            whole = column.unit in numbers.COUNTS and not _has_estimates(table, rows, index)
             corrections = parsed_file.options.corrections.of(
                 parsed_file.file, column, heading or ""
             )
@@ -130,9 +160,9 @@ def _series(table: Table, rows: list[int], parsed_file: ParsedFile) -> list[_Ser
     return series
 
 
-def _has_fractions(table: Table, rows: list[int], index: int) -> bool:
+def _has_estimates(table: Table, rows: list[int], index: int) -> bool:
     cells = (table.sheet.get(row, index) for row in rows)
-    return bool(numbers.count_decimal_marks(cell for cell in cells if numbers.has_fraction(cell)))
+    return bool(numbers.count_decimal_marks(cell for cell in cells if numbers.is_estimate(cell)))
 
 
 def _notation(table: Table, rows: list[int], stated: str | None) -> Notation:
@@ -140,7 +170,8 @@ def _notation(table: Table, rows: list[int], stated: str | None) -> Notation:
     found = numbers.count_decimal_marks(cells)
     if not found and table.sheet.separator == "," and not any("," in text_of(c) for c in cells):
         found["."] = 1
-    return Notation.of(found, stated, table.header.layout.dash_is_zero)
+    # Our template asks for 0, so a dash in it may as well mean "not known".
+    return Notation.of(found, stated, table.header.layout.dash_is_zero and not table.is_template)
 
 
 def _key(series: _Series, labels: Labels, area: str | None) -> Key:
@@ -156,34 +187,10 @@ def _key(series: _Series, labels: Labels, area: str | None) -> Key:
     )
 
 
-def _row_basis(table: Table, row: int, parsed_file: ParsedFile) -> str:
-    """A row's basis when the template's hidden sheet is lost: its 'Prefilled as' mark, if any."""
-    column = table.header.roles.get("prefilled")
-    mark = text_of(table.sheet.get(row, column)).casefold()
-    named = [basis for basis in STAND_INS if basis in mark]
-    if column is None or not named:
-        return parsed_file.options.basis
-    message = (
-        f"This row is marked {named[-1]}, and the hidden sheet that says which of its cells are "
-        f"is gone, so the whole row counts as {named[-1]}. Send the whole workbook, or clear the "
-        "mark if you report every number in the row."
-    )
-    table.report(checks.TEMPLATE_RECORD_LOST, message, row, column)
-    return max(named[-1], parsed_file.options.basis, key=BASES.index)
-
-
-def _entry(
-    table: Table,
-    row: int,
-    series: _Series,
-    key: Key,
-    basis: str,
-    notation: Notation,
-    parsed_file: ParsedFile,
-) -> _Entry:
+def _entry(table: Table, row: int, series: _Series, key: Key, parsed_file: ParsedFile) -> _Entry:
     column, cell = series.column, table.sheet.get(row, series.place)
-    found = notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
-    entry = _Entry(row, series, key, found, basis)
+    found = table.notation.read(cell, INPUTS[column.variable].unit, column.scale, series.whole)
+    entry = _Entry(row, series, key, found, table.basis)
     change = series.corrections and parsed_file.options.corrections.apply(
         series.corrections, key, column, cell, found
     )
@@ -202,18 +209,23 @@ def _entry(
     return entry
 
 
+def _mark_stand_ins(table: Table, row: int, entries: list[_Entry], stand_ins: StandIns) -> None:
+    typed = {e.key: e.found for e in entries if isinstance(e.found, float) and not e.prefilled}
+    bases = stand_ins.bases(table, row, [entry.key for entry in entries], typed)
+    for entry in entries:
+        if entry.key in bases:
+            entry.basis = least_trusted(entry.basis, bases[entry.key])
+
+
 def _mark_placeholders(table: Table, entries: list[_Entry]) -> None:
+    """Numbers mean "not collected" only where a row has the whole of a rule's pattern."""
     rows: dict[int, dict[str, _Entry]] = defaultdict(dict)
     for entry in entries:
         rows[entry.row][entry.series.column.heading] = entry
     headings = {heading for cells in rows.values() for heading in cells}
     for rule in table.header.layout.placeholders:
-        for cells in rows.values() if headings & set(rule.numbers) else ():
-            given = [
-                (cells[heading], number)
-                for heading, number in rule.numbers.items()
-                if heading in cells and isinstance(cells[heading].found, float)
-            ]
+        for cells in rows.values() if headings.issuperset(rule.numbers) else ():
+            given = [(cells[heading], number) for heading, number in rule.numbers.items()]
             if all(
                 entry.found == number
                 and rule.first <= (entry.key.year or 0) <= rule.last
@@ -248,23 +260,17 @@ def _mark_lost_thousands(table: Table, entries: list[_Entry]) -> None:
     columns: dict[int, list[tuple[_Entry, float]]] = defaultdict(list)
     for entry in entries:
         if entry.series.whole and not (entry.prefilled or entry.reason):
-            number, cell = entry.found, table.sheet.get(entry.row, entry.series.place)
-            if isinstance(number, float) and not isinstance(cell, str) and number % 1:
+            number = entry.found
+            if isinstance(number, float) and number % 1:
                 columns[entry.series.place].append((entry, number))
-    for fractions in columns.values():
-        if all(1 <= n < 1000 and math.isclose(n, round(n, 3), rel_tol=1e-14) for _, n in fractions):
-            for entry, number in fractions:
-                entry.found = numbers.lost_thousands(number) or number
+    for place, fractions in columns.items():
+        cells = [(table.sheet.get(entry.row, place), number) for entry, number in fractions]
+        for (entry, number), fault in zip(fractions, numbers.lost_thousands(cells), strict=True):
+            entry.found = fault or number
 
 
 def _where(key: Key) -> dict[str, Any]:
     return {name: part or None for name, part in key._asdict().items()}
-
-
-def _common_area(series: list[_Series]) -> str:
-    """The smallest area that holds all of a table's columns."""
-    chains = [ancestors(one.column.area) for one in series if one.column.area]
-    return next((up for up in chains[0] if all(up in chain for chain in chains)), "Atlantic")
 
 
 def _fits_form(table: Table, row: int, labels: Labels | None, named: str | None) -> bool:
@@ -286,33 +292,37 @@ def _fits_form(table: Table, row: int, labels: Labels | None, named: str | None)
     return False
 
 
-def read_wide(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
-    """Add a table's observations and notes to `parsed_file`, and count its rows.
+def read_wide(table: Table, area: str | None, parsed_file: ParsedFile) -> None:
+    """Add a table's observations and notes to `parsed_file`.
 
     Without an area the cells are still checked, but give no observations.
     """
     rows = _data_rows(table)
-    table.report_hidden(list(rows))
+    table.rows = list(rows)
+    table.years = {row: labels.get("year") for row, labels in rows.items() if labels}
     _check_years(table, rows)
-    notation = _notation(table, list(rows), parsed_file.options.decimal)
-    series = _series(table, list(rows), parsed_file)
-    recorded = {key.area for key in parsed_file.record}
-    is_recorded = any((one.column.area or area) in recorded for one in series)
-    entries = []
+    _check_blank_years(table, rows, area)
+    table.notation = _notation(table, table.rows, parsed_file.options.decimal)
+    series = _series(table, table.rows, parsed_file)
+    own_areas = [one.column.area for one in series if one.column.area]
+    table_area = common_area(own_areas) if own_areas else area
+    stand_ins, entries = StandIns(parsed_file.record), []
     for row, labels in rows.items():
         usable = labels if _fits_form(table, row, labels, area) else None
-        basis = parsed_file.options.basis if is_recorded else _row_basis(table, row, parsed_file)
+        in_row = []
         for one in series:
             if one.column.when in (None, (labels or {}).get("selector")):
                 key = _key(one, labels or {}, area)
                 key = key if usable is not None else key._replace(area="")
-                entries.append(_entry(table, row, one, key, basis, notation, parsed_file))
-        if usable is not None and series and (notes := table.notes(row)):
-            about = usable.get("area") or area or (series[0].column.area and _common_area(series))
+                in_row.append(_entry(table, row, one, key, parsed_file))
+        _mark_stand_ins(table, row, in_row, stand_ins)
+        entries += in_row
+        if usable is not None and (notes := table.notes(row)):
+            about = usable.get("area") or table_area
             parsed_file.add_notes(notes, about, usable.get("year"), table.sheet.name)
     _mark_placeholders(table, entries)
     _mark_missing_codes(table, entries)
-    if not notation.stated:
+    if not table.notation.stated:
         _mark_lost_thousands(table, entries)
     observations = []
     for entry in entries:
@@ -323,5 +333,7 @@ def read_wide(table: Table, area: str | None, parsed_file: ParsedFile) -> int:
             trust = entry.basis, entry.printed, entry.reason, entry.prefilled
             place = entry.series.column.scale, address(entry.row, entry.series.place)
             observations.append((*entry.key, *said, *trust, *place, entry.series.heading))
+            cell = table.sheet.get(entry.row, entry.series.place)
+            if entry.found == 0 and not entry.reason and numbers.is_dash(cell):
+                parsed_file.dashes.append((parsed_file.file, table.sheet.name, place[1]))
     parsed_file.add(pl.DataFrame(observations, schema=_SCHEMA, orient="row"), table.sheet.name)
-    return len(rows)

@@ -99,5 +99,7 @@ def _number(number: Decimal, with_point: bool) -> str:
 
 def _text(text: str) -> str:
     """Text on one line. A leading space, which the reader drops, stops it being a formula."""
-    text = " ".join(text.split())
+    one_line = " ".join(text.split())
+    is_several = is_number(one_line) and not is_number(text)  # 120 and 350 must not become 120 350
+    text = " / ".join(text.split()) if is_several else one_line
     return f" {text}" if text.startswith(("=", "+", "-", "@")) else text

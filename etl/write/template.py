@@ -10,8 +10,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from salmondb.etl.cells import prefill
 from salmondb.etl.cells.grid import address
+from salmondb.etl.cells.labels import ALL_YEARS
 from salmondb.etl.cells.prefill import Prefill
-from salmondb.etl.parse.wide import ALL_YEARS
 from salmondb.etl.write.workbook import (
     TITLE,
     colour,
@@ -22,7 +22,7 @@ from salmondb.etl.write.workbook import (
     remark,
     workbook_bytes,
 )
-from salmondb.schemas.areas import AREAS, STOCK_UNITS, within
+from salmondb.schemas.areas import STOCK_UNITS, within
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.keys import KEY, STAND_INS, Key
 from salmondb.schemas.layouts.base import NOTE, PREFILLED, YEAR, Column
@@ -53,14 +53,13 @@ class _Form(NamedTuple):
     """One sheet of a template."""
 
     name: str
-    title: str
     columns: Sequence[Column]
     timeless: bool = False  # it has a row for all years, and others only where they differ
 
 
 def _forms(area: str, stored: Stored) -> list[_Form]:
     own = FORM_OF[area].columns if area in FORM_OF else NAC_COLUMNS[area]
-    forms = [_Form("Data", "annual data", own)]
+    forms = [_Form("Data", own)]
     taken = {column.key(area, None) for column in own}
     if area == "NFLB":
         # These totals outrank the catches by fishing area, so they must be open to revision too.
@@ -70,15 +69,13 @@ def _forms(area: str, stored: Stored) -> list[_Form]:
             for column in CANADIAN_FISHERIES.columns
             if column.variable == "commercial_catch" and column.key(area, None) in series
         ]
-        title = "commercial totals, which are used in place of the sums wherever they are given"
-        forms += [_Form("Totals", title, totals)] if totals else []
+        forms += [_Form("Totals", totals)] if totals else []
     traits = [
         column
         for column in BIOLOGY.columns
         if area in INPUTS[column.variable].areas and column.key(area, None) not in taken
     ]
-    title = "biological characteristics; fill in a year only where it differs"
-    return forms + ([_Form("Biology", title, traits, timeless=True)] if traits else [])
+    return forms + ([_Form("Biology", traits, timeless=True)] if traits else [])
 
 
 def _years(form: _Form, area: str, year: int, stored: Stored) -> list[int | None]:
@@ -112,7 +109,7 @@ def _add_form(
 ) -> Stored:
     """Write one sheet, and return what it was prefilled with."""
     sheet, years = book.create_sheet(form.name), _years(form, area, year, stored)
-    put(sheet, 0, 0, f"{AREAS[area].name} {year}: {form.title}").font = TITLE
+    put(sheet, 0, 0, prefill.title(area, year, form.name)).font = TITLE
     put(sheet, 1, 0, "Area")
     put(sheet, 1, 1, area)
     keys = (column.key(area, when) for when in years for column in form.columns)

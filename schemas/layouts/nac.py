@@ -67,7 +67,11 @@ def _quebec_rivers() -> Iterator[Column]:
 
 
 def _zeros(headings: Iterable[str], **years: Any) -> list[Placeholder]:
-    return [Placeholder(numbers={heading: 0}, **years) for heading in headings]
+    """A zero that means "not collected". In a range, both bounds must be zero."""
+    patterns: dict[str, dict[str, float]] = {}
+    for heading in headings:
+        patterns.setdefault(heading.removesuffix("_L").removesuffix("_H"), {})[heading] = 0
+    return [Placeholder(numbers=numbers, **years) for numbers in patterns.values()]
 
 
 def _headings(*columns: Column) -> list[str]:

@@ -64,7 +64,8 @@ def check(
         annotate: Where to write a copy of the files as a workbook, with the faults marked.
 
     Returns:
-        Every finding. A fault in a file is returned, never raised, and makes `ok` false.
+        Every finding, a receipt for each table, the areas read and any new remarks. A fault in a
+        file is returned, never raised, and makes `ok` false.
 
     Raises:
         UsageError: An argument is wrong, or `annotate` names a file that is being checked.
@@ -113,11 +114,12 @@ def load(
         author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
 
     Returns:
-        The new revision, what it changed, its warnings, and the digest of its changes.
+        The new revision, what it changed, its warnings, the digest of its changes, a receipt for
+        each table, the areas read and any new remarks.
 
     Raises:
-        SalmonError: The files have errors, which its `findings` list ("load-refused"), or the
-            changes are not the expected ones ("preview-outdated"). Nothing is stored.
+        SalmonError: The files have errors ("load-refused"; see its `findings` and `receipts`), or
+            the changes are not the expected ones ("preview-outdated"). Nothing is stored.
     """
     if impact and not dry_run:
         raise UsageError(

@@ -80,7 +80,9 @@ def check(
     )  # fmt: skip
 
     def for_people(_: Any) -> None:
+        show.receipts(result.receipts)
         show.findings(result.findings)
+        show.remarks(result.remarks)
         _show_corrections(result)
         how = (
             f"against {target.path}"
@@ -157,6 +159,7 @@ def _show_corrections(result: Any) -> None:
 
 
 def show_load(result: Any) -> None:
+    show.receipts(result.receipts)
     show.findings(result.findings)
     show.changes(result.changes, 60 if result.dry_run else 12)
     show.impact(result.impact)
@@ -167,6 +170,7 @@ def show_load(result: Any) -> None:
                 f"{name} {year_spans(years)}" for name, years in part.drop("area").iter_rows()
             )
             show.say(f"  {area}: {'; '.join(series)}")
+    show.remarks(result.remarks)
     show.say()
     _show_corrections(result)
     if result.corrections_kept:

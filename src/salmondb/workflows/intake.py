@@ -90,8 +90,8 @@ def examine_filled(observations: pl.DataFrame, con: Connection) -> Intake:
 
 
 def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -> Intake:
-    from salmondb.etl.checks import POSSIBLE_MISSING_CODE
-    from salmondb.schemas.checks.submission import check_submission
+    from salmondb.schemas.checks.free_names import respelled
+    from salmondb.warehouse.resends import undone_revisions
 
     stored, notes = None, reading.notes
     if con:
@@ -105,19 +105,47 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
             nulls_equal=True,
             maintain_order="left",
         )
-    merged = merge(reading.observations, stored)
-    # A cell that could not be read has its finding already, so its value gets no warning.
-    unread = {
-        (f.file, f.sheet, f.cell)
-        for f in reading.findings
-        if f.cell and (f.severity == "error" or f.check == POSSIBLE_MISSING_CODE.id)
-    }
-    of_values = [
-        finding
-        for finding in check_submission(merged.cells, merged.state, catalogue)
-        if finding.severity == "error" or (finding.file, finding.sheet, finding.cell) not in unread
+    observations, of_names = respelled(reading.observations, stored)
+    merged = merge(observations, stored)
+    findings = [
+        *reading.findings,
+        *_unchecked_text(reading, merged),
+        *of_names,
+        *_of_values(reading, merged, catalogue),
+        *merged.findings,
+        *(undone_revisions(con, merged.state, reading.originals) if con else ()),
+        *overtaken(merged.state),
     ]
-    findings = [*reading.findings, *of_values, *merged.findings, *overtaken(merged.state)]
     if con:
         findings, _ = split_accepted(con, findings)
     return Intake(reading, merged, notes, stakes.rank(findings, merged.state))
+
+
+def _unchecked_text(reading: "Reading", merged: Merged) -> list[Finding]:
+    """Text that is not understood gets a warning where no history could show what it meant."""
+    from salmondb.schemas.checks.newcomers import sheets_without_history
+
+    unchecked = sheets_without_history(merged.state) if reading.unread_text else set()
+    return [one for one in reading.unread_text if (one.file, one.sheet) in unchecked]
+
+
+def _of_values(reading: "Reading", merged: Merged, catalogue: Catalogue) -> list[Finding]:
+    from salmondb.etl.checks import POSSIBLE_MISSING_CODE, STRAY_YEAR, YEAR_IN_DOUBT
+    from salmondb.schemas.checks.newcomers import LESSER, check_newcomers
+    from salmondb.schemas.checks.submission import check_submission
+
+    def place(finding: Finding) -> tuple[str | None, ...]:
+        return finding.file, finding.sheet, finding.cell
+
+    # One fault makes one finding, so a cell that the reader has spoken of gets no more warnings.
+    telling = (POSSIBLE_MISSING_CODE.id, STRAY_YEAR.id, YEAR_IN_DOUBT.id)
+    said = {
+        place(finding)
+        for finding in reading.findings
+        if finding.cell and (finding.severity == "error" or finding.check in telling)
+    }
+    found = check_submission(merged.cells, merged.state, catalogue)
+    found = [one for one in found if one.severity == "error" or place(one) not in said]
+    said |= set(map(place, found))
+    new = check_newcomers(merged.state, reading.dashes, reading.receipts)
+    return found + [one for one in new if one.check not in LESSER or place(one) not in said]

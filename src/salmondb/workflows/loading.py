@@ -6,7 +6,9 @@ from pathlib import Path
 import polars as pl
 
 from salmondb.schemas.findings import Finding, SalmonError, errors
+from salmondb.schemas.frames import NOTES
 from salmondb.schemas.keys import KEY, STAND_INS
+from salmondb.schemas.receipts import Receipt
 from salmondb.warehouse import file, hashes, history
 from salmondb.warehouse.queries import Connection, head, resolve
 from salmondb.warehouse.revisions import Change, commit
@@ -30,6 +32,9 @@ class Checked:
     corrections_applied: int
     corrections_skipped: int  # those for files that were not given
     findings: list[Finding]
+    receipts: list[Receipt] = field(default_factory=list)  # how each table was understood
+    areas: list[str] = field(default_factory=list)  # all that a value or note was read for
+    remarks: pl.DataFrame = field(default_factory=NOTES.to_frame)  # new notes and cell comments
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,9 @@ class Loaded:
     findings: list[Finding] = field(default_factory=list)
     impact: Impact | None = None
     digest: str = ""  # of the changes, for `load(expect=...)`
+    receipts: list[Receipt] = field(default_factory=list)  # how each table was understood
+    areas: list[str] = field(default_factory=list)  # all that a value or note was read for
+    remarks: pl.DataFrame = field(default_factory=NOTES.to_frame)  # new notes and cell comments
 
 
 def check(path: Path, request: intake.Request, annotate: Path | None) -> Checked:
@@ -70,6 +78,9 @@ def check(path: Path, request: intake.Request, annotate: Path | None) -> Checked
         reading.corrections_applied,
         reading.corrections_skipped,
         taken.findings,
+        reading.receipts,
+        reading.areas,
+        taken.notes,
     )
 
 
@@ -109,7 +120,10 @@ def store(
     if faults := errors(taken.findings):
         count = "1 error" if len(faults) == 1 else f"{len(faults)} errors"
         raise SalmonError(
-            f"Refused, with {count}. Nothing was changed.", taken.findings, code="load-refused"
+            f"Refused, with {count}. Nothing was changed.",
+            taken.findings,
+            code="load-refused",
+            receipts=taken.reading.receipts,
         )
     reading, merged = taken.reading, taken.merged
     before, revision = head(con), None
@@ -132,6 +146,9 @@ def store(
         corrections_kept=merged.corrections_kept,
         findings=taken.findings,
         digest=_digest(changes, taken),
+        receipts=reading.receipts,
+        areas=reading.areas,
+        remarks=taken.notes,
     )
 
 

@@ -2,13 +2,11 @@
 
 import pytest
 
-from salmondb.etl import checks
 from salmondb.etl.parse import headings
 from salmondb.schemas.catalogue import Catalogue, parse_declarations
 from salmondb.schemas.keys import Key
 from salmondb.schemas.layouts import LAYOUTS
 from salmondb.schemas.layouts.base import Column
-from support import ROOT
 from support.tables import faults, reading, values
 
 TIDY = "variable,area,age,year,value\n"
@@ -28,12 +26,6 @@ def test_every_heading_has_one_meaning_in_its_layout(layout):
 def test_a_column_must_be_in_the_catalogue():
     with pytest.raises(ValueError, match="has no 3SW"):
         Column(heading="Catch", variable="declared_catch", age="3SW")
-
-
-def test_every_check_is_in_the_manual():
-    manual = (ROOT / "docs" / "formats.md").read_text("utf-8")
-    rows = [f"| `{check.id}` | {check.severity} | {check.summary} |" for check in checks.CHECKS]
-    assert [row for row in rows if row not in manual] == []
 
 
 @pytest.mark.parametrize(

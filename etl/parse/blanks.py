@@ -1,0 +1,67 @@
+"""Blank labels that may mean "as above". People type a label once for a block of rows."""
+
+import polars as pl
+
+from salmondb.etl import checks
+from salmondb.etl.parse.table import Table
+from salmondb.schemas.keys import KEY
+from salmondb.schemas.layouts.base import Role
+
+_IF_BLANK: dict[Role, str] = {
+    "year": "it would hold for all years. Give the row its year, or write All years",
+    "area": "it would take the area of the whole table. Give the row its area",
+    "age": "it is read without one. Give the row its age, or write NA",
+    "bound": "it is read as an exact number. Give the row its bound, or write NA",
+    "category": "it is read without one. Give the row its category, or write NA",
+    "basis": "it is not read as that. Give the row its basis",
+}
+
+
+def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Series]) -> set[int]:
+    """Report the rows whose blank label may repeat the one above. Returns those that are refused.
+
+    `keys` has each row's number, key and basis. `blank` says, for each role, in which of them the
+    cell is blank though the variable could take a label.
+    """
+    refused: set[int] = set()
+    for role, is_blank in blank.items():
+        if not is_blank.any() or is_blank.all():
+            continue
+        doubtful = _doubtful(keys.with_columns(blank=is_blank), role)
+        is_error = role in ("year", "area")
+        for row, above, same_variable in doubtful.select("row", "above", "same_variable").rows():
+            message = (
+                f"This row has no {role}, and a row above it has {above}. As it stands, "
+                f"{_IF_BLANK[role]}."
+            )
+            # Under another variable, a blank is more likely to be meant.
+            check = checks.BLANK_LABEL if is_error and same_variable else checks.LABEL_IN_DOUBT
+            table.report(check, message, row, table.header.roles[role], group=(table.top, role))
+            if check is checks.BLANK_LABEL:
+                refused.add(row)
+    return refused
+
+
+def _doubtful(keys: pl.DataFrame, role: Role) -> pl.DataFrame:
+    typed = pl.when(~pl.col("blank"))
+    keys = keys.with_columns(
+        typed=typed.then(pl.col(role)),
+        last_typed=typed.then(pl.int_range(pl.len(), dtype=pl.UInt32)).forward_fill(),
+    ).with_columns(
+        above=pl.col(role).gather("last_typed"),
+        same_variable=pl.col("variable").gather("last_typed") == pl.col("variable"),
+    )
+    if role not in ("year", "area") and (keys["typed"] == keys["typed"].shift()).any():
+        return keys.clear()  # whoever repeats a label does not leave it out to mean "as above"
+    doubtful = keys.filter(
+        "blank", pl.col("above").is_not_null(), pl.col("above").ne_missing(pl.col(role))
+    )
+    if role == "basis":
+        return doubtful.filter(pl.col("above") != "reported")
+    if role == "area":
+        doubtful = doubtful.with_columns(same_variable=True)
+    elif role != "year":
+        doubtful = doubtful.filter("same_variable")
+    # If the table has that key already, the blank cannot mean it.
+    inherited = doubtful.with_columns(pl.col("above").alias(role))
+    return inherited.join(keys, on=KEY, how="anti", nulls_equal=True, maintain_order="left")
