@@ -76,7 +76,7 @@ class SheetAccount:
             range=f"{address(table.top, 0)}:{address(last, len(table.header.cells) - 1)}",
             form=layout.name,
             form_title=layout.title,
-            areas=tuple(note[0] for note in parsed_file.notes[first_note:]),
+            areas=(*filter(None, [table.area]), *(n[0] for n in parsed_file.notes[first_note:])),
             area_evidence=_area_evidence(table, sources),
             year_column=None if year is None else letters(year),
             decimal_mark=table.notation.mark,

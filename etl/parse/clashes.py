@@ -1,7 +1,5 @@
 """Where the text around a table disagrees with what was read from it."""
 
-from collections import defaultdict
-
 import polars as pl
 
 from salmondb.etl import checks
@@ -52,16 +50,23 @@ def check_areas(
     table: Table, sources: list[Source], frame: pl.DataFrame, catalogue: Catalogue
 ) -> None:
     series = frame.group_by("variable", "area", maintain_order=True).agg(pl.first("cell")).rows()
-    blocks: dict[object, list[Source]] = defaultdict(list)
     for source in sources:
         if isinstance(source.area, str):
             concerned = [one for one in series if _concerns(source.area, one[0], catalogue)]
             _check_claim(table, source, source.area, concerned)
-        # The lines of a title are read together: one may name the area, and the next a neighbour.
-        blocks[source.kind if source.kind in ("title", "aside") else id(source)].append(source)
-    for block in blocks.values():
-        if not any(source.area for source in block):
-            _check_mentions(table, block, series, catalogue)
+        elif source.area is None and (other := _other_area(source, series, catalogue)):
+            message = (
+                f"{source.quoted} names {AREAS[other].name}, but the table is read as "
+                f"{AREAS[series[0][1]].name}'s. Correct the one that is wrong."
+            )
+            # A title may give the area in one line, and name a neighbour in the next.
+            is_second_line = any(one.area and _are_adjacent(one, source) for one in sources)
+            is_firm = source.is_firm and AREAS[other].kind not in _WIDE_KINDS and not is_second_line
+            _report(table, source, checks.WRONG_AREA if is_firm else checks.AREA_IN_DOUBT, message)
+
+
+def _are_adjacent(one: Source, other: Source) -> bool:
+    return bool(one.place and other.place and abs(one.place[0] - other.place[0]) <= 1)
 
 
 def _check_claim(table: Table, source: Source, named: str, series: list[tuple]) -> None:
@@ -81,28 +86,17 @@ def _check_claim(table: Table, source: Source, named: str, series: list[tuple]) 
             table.report(check, message, *place, area=area, group=(table.top, source.kind))
 
 
-def _check_mentions(
-    table: Table, block: list[Source], series: list[tuple], catalogue: Catalogue
-) -> None:
-    """A text that names areas in passing must name at least one of the table's."""
-    named = {
-        area: source
-        for source in block
+def _other_area(source: Source, series: list[tuple], catalogue: Catalogue) -> str | None:
+    """An area that a text names, if it names none of the table's."""
+    named = [
+        area
         for area in sorted(source.says.areas)
         if any(_concerns(area, variable, catalogue) for variable, _, _ in series)
         and not (source.kind == "folder" and AREAS[area].kind in _WIDE_KINDS)
-    }
-    narrowest = [a for a in named if not any(a in ancestors(other)[1:] for other in named)]
-    areas = list(dict.fromkeys(area for _, area, _ in series))
-    if not narrowest or any(_fits(one, area) for one in narrowest for area in areas):
-        return
-    source = named[narrowest[0]]
-    message = (
-        f"{source.quoted} names {AREAS[narrowest[0]].name}, but the table is read as "
-        f"{AREAS[areas[0]].name}'s. Correct the one that is wrong."
-    )
-    is_firm = source.is_firm and AREAS[narrowest[0]].kind not in _WIDE_KINDS
-    _report(table, source, checks.WRONG_AREA if is_firm else checks.AREA_IN_DOUBT, message)
+    ]
+    narrowest = [one for one in named if not any(one in ancestors(other)[1:] for other in named)]
+    fits = any(_fits(one, area) for one in narrowest for _, area, _ in series)
+    return None if fits else next(iter(narrowest), None)
 
 
 def check_years(table: Table, sources: list[Source], frame: pl.DataFrame) -> None:

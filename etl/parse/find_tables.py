@@ -88,7 +88,7 @@ def _read_table(
         if top:
             non_data_rows.check_row_of_units(table, top - 1)
         if takes_area:
-            area = _area_for_form(table, area, named is not None, parsed_file.file)
+            area = table.area = _area_for_form(table, area, named is not None, parsed_file.file)
         read_wide(table, area if takes_area or (named and layout.areas) else None, parsed_file)
     table.report_hidden()
     formatting.check_merges(table, merges)

@@ -28,6 +28,7 @@ class Table:
     end: int
     header: Header
     basis: str = "reported"
+    area: str | None = None  # of the whole table, where its rows and columns do not give their own
     is_template: bool = False
     # The rest is filled in as the rows are read.
     rows: list[int] = field(default_factory=list)  # those of data

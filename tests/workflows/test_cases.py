@@ -138,7 +138,9 @@ def test_a_template_cannot_come_back_as_another_areas(alone):
 def test_an_indicator_joins_its_series_however_it_is_spelt(empty):
     head = "Year,Area,indicator,value\n"
     empty.load(csv(f"{head}2011,USA,Penobscot 2SW Returns,2368"))
-    loaded = empty.load([*case("indicator-name-splits"), csv(f"{head}2013,US,Pénobscot 2sw-returns,9")])
+    loaded = empty.load(
+        [*case("indicator-name-splits"), csv(f"{head}2013,US,Pénobscot 2sw-returns,9")]
+    )
     assert loaded.changes["category"].to_list() == ["Penobscot 2SW Returns"] * 2
     near = csv(f"{head}2014,US,Penobscott 2SW Returns,9\n2014,US,Penobscot 1SW Returns,9")
     assert found(empty.check(near)) == [("similar-name", "D2")]
@@ -160,7 +162,9 @@ def test_a_title_that_is_not_understood_warns_only_without_history(demo, alone):
 
 
 def test_a_value_that_nothing_uses_is_said_to_be_so(alone):
-    checked = alone.check(csv(f"{TIDY}declared_catch,FI,small,2015,7\ndeclared_catch,FI,1SW,2015,7"))
+    checked = alone.check(
+        csv(f"{TIDY}declared_catch,FI,small,2015,7\ndeclared_catch,FI,1SW,2015,7")
+    )
     assert found(checked) == [("unused-input", "E2")]
 
 

@@ -130,11 +130,19 @@ def test_any_other_merge_in_the_data_is_refused(tmp_path):
     [
         ([BIOLOGY, [2015, "FI", 3400], ["", "SW", 3000]], ("blank-label", "A3")),
         (
-            [TIDY, ["eggs_per_female", "FI", "1SW", 2015, 5], ["eggs_per_female", "FI", "MSW", "", 6]],
+            [
+                TIDY,
+                ["eggs_per_female", "FI", "1SW", 2015, 5],
+                ["eggs_per_female", "FI", "MSW", "", 6],
+            ],
             ("blank-label", "D3"),
         ),
         (
-            [[*TIDY, "basis"], [*CATCH, 5, "assumed"], ["declared_catch", "FI", "MSW", 2015, 6, ""]],
+            [
+                [*TIDY, "basis"],
+                [*CATCH, 5, "assumed"],
+                ["declared_catch", "FI", "MSW", 2015, 6, ""],
+            ],
             ("label-in-doubt", "F3"),
         ),
     ],
