@@ -17,7 +17,7 @@ from salmondb.etl.files.rds import is_rds, read_list
 from salmondb.etl.files.sources import FileInMemory, InputFile, InputFiles, contents, name_of
 from salmondb.etl.limits import Refusal
 from salmondb.etl.log import Log
-from salmondb.etl.parse import headings
+from salmondb.etl.parse import headings, multiannual
 from salmondb.etl.parse.accounts import describe
 from salmondb.etl.parse.context import SCHEMA, Options, ParsedFile
 from salmondb.etl.parse.corrections import Corrections
@@ -88,7 +88,7 @@ def _parse_files(
         (source, ParsedFile(source.name, options), Log(source.name)) for source in sources
     ]
     folders: dict[str, list[RList]] = defaultdict(list)
-    for source, parsed_file, log in parsed_files:
+    for source, parsed_file, log in multiannual.read_own(parsed_files):
         try:
             if is_rds(source.base, source.data):
                 members = read_list(source.data)
