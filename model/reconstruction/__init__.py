@@ -1,11 +1,10 @@
 """The run reconstruction: from catches and rates to returns, spawners, eggs and PFA."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 from salmondb.model.reconstruction import totals
 from salmondb.model.reconstruction.eggs import FIRST_YEAR
-from salmondb.model.reconstruction.engine import EstimateKey, Input, Run, formula
+from salmondb.model.reconstruction.engine import EstimateKey, Input, Run, evaluate
 from salmondb.model.reconstruction.limits import LEAST_R2
 from salmondb.model.reconstruction.parameters import PARAMETERS
 from salmondb.model.reconstruction.unused import unused_inputs
@@ -27,27 +26,11 @@ UNIDENTIFIED_LIMIT = Check(
     "unidentified-limit", "warning", "The data do not identify a hockey stick's break point")
 # fmt: on
 
-_YEARS_AHEAD = 4  # lagged eggs reach this far past the last spawners
 _FISHERY_OF = {"faroes_catch": "FAR", "greenland_catch": "GLD", "other_origin_catch": "NFLB"}
 _LIKELY_CAUSE = defaultdict(
     lambda: "a part that exceeds its total",
     faroes_origin_share="a standard error (faroes_share_se) that is too large for its share",
 )
-
-
-def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int) -> Run:
-    """Every estimate that the inputs allow. One that needs a missing input is left out."""
-    run = Run(inputs, seed, draws)
-    if not run.years:
-        return run
-    yearly = [series for series in formula.cases if series[0] not in formula.timeless]
-    for year in range(run.years.start, run.years.stop + _YEARS_AHEAD):
-        for series in yearly:
-            run.exists(*series, year)
-    for series in formula.cases:
-        if series[0] in formula.timeless:
-            run.exists(*series, None)
-    return run
 
 
 def shortcomings(run: Run) -> list[Finding]:
