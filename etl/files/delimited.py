@@ -169,7 +169,10 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
         text = _without_empty_end(text)
         lines = _line_count(text)
     limits.enforce(lines, limits.ROWS, "rows")
-    separator = max((mark for mark in SEPARATORS if mark == "\t" or mark in text), key=merit)
+    merits = {mark: merit(mark) for mark in SEPARATORS if mark == "\t" or mark in text}
+    if any(merits[mark][0] for mark in ";,|" if mark in merits):
+        merits.pop(" ", None)  # spaces around quoted headings can pass for separators
+    separator = max(merits, key=merits.__getitem__)
     if separator != " ":
         limits.enforce(text.count(separator), limits.CELLS, "cells")
     rows: list[list[str]] = []
