@@ -125,3 +125,30 @@ def test_corrections_may_be_in_memory():
     found = read([FileInMemory(f"{FINLAND}.txt", TABLE.encode()), fixes], corrections=fixes)
     assert (found.corrections_applied, found.findings) == (1, [])
     assert 9500 in values(found).values()
+
+
+def test_a_load_has_a_total_limit_and_then_nothing_is_read(tmp_path, monkeypatch):
+    for folder in "abc":
+        save(tmp_path / folder, TABLE)
+    monkeypatch.setattr(limits, "LOAD_BYTES", 2 * len(TABLE))
+    found = read([tmp_path])
+    assert (faults(found), found.originals) == ([("limit-exceeded", None)], {})
+
+
+def test_a_folder_with_nothing_to_read_is_an_error(tmp_path):
+    save(tmp_path, b"\0", "letter.docx")
+    assert faults(read([tmp_path]), "error") == [("unreadable-file", None)]
+
+
+def test_a_correction_finds_a_name_with_decomposed_accents():
+    rows = [["file", "year", "column", "printed", "corrected", "reason"]]
+    rows.append(["Donn\u00e9es", 2013, table()[0][1], 950, 9500, "A lost zero"])
+    fixes = FileInMemory("fixes.txt", text(rows).encode())
+    found = read([FileInMemory("Donne\u0301es.txt", TABLE.encode())], area="FI", corrections=fixes)
+    assert found.corrections_applied == 1
+
+
+def test_spaces_around_quoted_headings_are_not_separators(tmp_path):
+    headings = '" variable "," area "," age "," year "," bound "," category "," value "\n\n'
+    row = '"returns","Salmon Fishing Area 23","large","1971","max","","7"\n'
+    assert list(values(reading(tmp_path, headings + row, "table.csv")).values()) == [7]
