@@ -46,9 +46,9 @@ ROWS = [
 WORDS = [
     "", " ", "0", "1", "-1", "2", "true", "false", "1e999", "nan", "1.234", "8,422", "999999",
     "2147483647", "9" * 400, "A1", "A0", "B2:C3", "A1:XFD1048576", "XFD1", "A999999", "s", "e", "d",
-    "str", "float", "percentage", "date", "hidden", "0%", '0;;"x"', "[>1]0,;@", "y", "_x0000_", "=1",
-    "SUM(B2:B3)/0", "Year", "Total", "NA", "-", "1\n2", '"', "\t", ";", "²½٣\u2028\U0001f41f", "../..",
-    "salmondb findings", "salmondb record",
+    "str", "float", "percentage", "date", "hidden", "0%", '0;;"x"', "[>1]0,;@", "y", "_x0000_",
+    "SUM(B2:B3)/0", "Year", "Total", "NA", "-", "1\n2", '"', "\t", ";", "²½٣\u2028\U0001f41f",
+    "=1", "../..", "salmondb findings", "salmondb record",
 ]
 INTEGERS = [0, 1, 2, 9, 10, 13, 14, 16, 19, 22, 25, 238, 254, 255, 511, 526, 531, 781, 1026,
     262153, 999_999, 2**31 - 1, -1, -(2**31)]
@@ -95,7 +95,10 @@ def samples(kind: str) -> list[bytes]:
             "date_begin": rds.array(np.array(43.0), {}),
             "SU_ab": rds.strings(STOCK_UNITS),
         }
-        return [rds.rds(arrays), *(path.read_bytes() for path in R_SAMPLES.glob("*.rds"))]
+        return [
+            rds.rds(arrays),
+            *(decompress(path.read_bytes()) for path in R_SAMPLES.glob("*.rds")),
+        ]
     if kind == "xlsx":
         ragged = read([FileInMemory("FI.csv", samples("text")[3] + b"\n2015,7")])
         return [sample_xlsx(), sample_xlsx(), annotate(ragged.originals, ragged.findings)]
@@ -144,7 +147,7 @@ def mutate_workbook(content: bytes, chance: random.Random) -> bytes:
 
 def mutate_rds(content: bytes, chance: random.Random) -> bytes:
     """Replace types, lengths and strings. Each is found by the small integer that begins it."""
-    data = decompress(content)
+    data = content
     for _ in range(chance.choice((1, 1, 2, 3))):
         at = chance.choice([found.start() for found in re.finditer(rb"\0\0[\0-\4][^\0]", data)])
         strings = list(re.finditer(rb"\0\x04\0\x09\0\0\0(.)", data, re.DOTALL))

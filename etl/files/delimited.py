@@ -70,6 +70,9 @@ def _decode_mixed_utf8(data: bytes) -> str | None:
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the code page if it had to be inferred."""
+    longest = 4 * limits.LINE_LENGTH  # in bytes, whatever the encoding
+    if len(data) > longest and not any(end in data[:longest] for end in (b"\n", b"\r", b"\0")):
+        limits.enforce(longest, limits.LINE_LENGTH, "characters in a line")
     name, inferred = _declared_encoding(data) or encoding, None
     try:
         try:

@@ -74,7 +74,9 @@ class Styles:
         return ""
 
     def is_struck(self, name: str | None) -> bool:
-        return self.get(name, "text-line-through-style") not in ("", "none")
+        # LibreOffice may give a run of text only the line's type.
+        line = self.get(name, "text-line-through-style") or self.get(name, "text-line-through-type")
+        return line not in ("", "none")
 
     def is_raised(self, name: str | None) -> bool:
         return self.get(name, "text-position")[:1] not in "0"

@@ -16,16 +16,16 @@ from support import EXAMPLE
 from support.tables import CLEAN, FINLAND, faults, table, text, values
 
 # fmt: off
-CELLS = ["", "NA", "-", "<5", "8,422", "8.422", "1 200", "120\n350", "007", "=1+1", "#DIV/0!", "40%",
-    "_x0031_", "5\x0b", "Total", 0, 0.1 + 0.2, 8.422, 9999, -3, 2013, True]
+CELLS = ["", "NA", "-", "<5", "8,422", "8.422", "1 200", "120\n350", "007", "=1+1", "#DIV/0!",
+    "40%", "_x0031_", "5\x0b", "Total", 0, 0.1 + 0.2, 8.422, 9999, -3, 2013, True]
 LOOKS = [{"font_strikeout": True}, {"font_script": 1}, *({"num_format": code} for code in
     ("0%", "d.m", '0" kg"', '0" fish"', "0,", '0;0;"n/a"', ";;;", "#,##0"))]
 # fmt: on
 
 
-def copy_of(found):
+def copy_of(found, name=FINLAND):
     content = annotating.annotate(found.originals, found.findings)
-    return read([FileInMemory("copy.xlsx", content)])
+    return read([FileInMemory(name, content)])
 
 
 def outcome(found):
@@ -85,7 +85,7 @@ def test_a_templates_copy_keeps_its_bases(others):
     stored = read([EXAMPLE / "assumed" / "biology.csv"], basis="assumed").observations
     original = read([FileInMemory("FI.xlsx", template("FI", 2015, stored, BUILT_IN)), *others])
     assert "assumed" in original.observations["basis"]
-    assert outcome(copy_of(original)) == outcome(original)
+    assert outcome(copy_of(original, "copy.xlsx")) == outcome(original)
 
 
 def test_a_ragged_row_loads_once_it_is_mended():
