@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from salmondb.api.base import PathLike
 from salmondb.defaults import SEED
 from salmondb.warehouse.queries import Ref
+from salmondb.workflows.assessment.commands import Commands
 
 if TYPE_CHECKING:
     from salmondb.workflows.assessment.assessing import Assessment
     from salmondb.workflows.assessment.clock import AssessmentProgress
-    from salmondb.workflows.assessment.plan import Commands
 
 
 def assess(
-    self: "Commands",
+    self: Commands,
     out: PathLike,
     *,
     at: Ref = None,

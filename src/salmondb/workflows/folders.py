@@ -77,6 +77,11 @@ def _earlier_output(manifest: Path, kind: str | None) -> list[Path]:
     )
 
 
+def partial_of(path: Path) -> Path:
+    """The name that a file has while it is being written."""
+    return path.with_name(f".{path.name}.partial")
+
+
 def _stage(path: Path, content: bytes | str) -> Path:
     """Write the content under a temporary name beside `path`, and return that name."""
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -89,7 +94,7 @@ def _stage(path: Path, content: bytes | str) -> Path:
             f"{path} is a database, and was left untouched. Give another name.",
             code="output-is-a-database",
         )
-    partial = path.with_name(f".{path.name}.partial")
+    partial = partial_of(path)
     try:
         with partial.open("wb") as file:
             file.write(content.encode("utf-8") if isinstance(content, str) else content)

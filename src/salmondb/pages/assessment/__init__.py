@@ -1,11 +1,11 @@
 """An assessment's folder: its first page, its workbooks, and its figures for print."""
 
 from salmondb.pages.analysis.fit import render as fit_page
-from salmondb.pages.assessment.advice_figures import advice_figures
+from salmondb.pages.assessment.figures import stock_figures
 from salmondb.pages.assessment.first_page import index
 from salmondb.pages.assessment.regions import region_workbooks
 from salmondb.pages.assessment.report_tables import tables
-from salmondb.pages.assessment.stock_figures import stock_figures
+from salmondb.pages.assessment.risk_figures import advice_figures
 from salmondb.pages.kit.shell import plotly_source, with_shared_plotly
 
 __all__ = [

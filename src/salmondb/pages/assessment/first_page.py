@@ -9,7 +9,7 @@ from salmondb.pages.analysis import words
 from salmondb.pages.analysis.notices import caveat
 from salmondb.pages.assessment import report_tables
 from salmondb.pages.assessment.changes import changed
-from salmondb.pages.assessment.stock_figures import SUMMARY
+from salmondb.pages.assessment.figures import SUMMARY
 from salmondb.pages.kit import (
     Answer,
     Block,

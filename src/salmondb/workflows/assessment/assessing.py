@@ -17,7 +17,8 @@ from salmondb.warehouse.queries import Ref, resolve
 from salmondb.workflows.as_json import plain
 from salmondb.workflows.assessment import software, steps
 from salmondb.workflows.assessment.clock import AssessmentProgress, Clock
-from salmondb.workflows.assessment.plan import Commands, Pages, Plan
+from salmondb.workflows.assessment.commands import Commands
+from salmondb.workflows.assessment.plan import Pages, Plan
 from salmondb.workflows.assessment.request import Request
 from salmondb.workflows.assessment.results import INDEX, Results
 from salmondb.workflows.assessment.stocks import Stocks, read_stocks
@@ -77,14 +78,21 @@ def assess(
     folders = [out, fits] if request.models else [out]
     require_room(out, KIND)
     with _holding(folders):
-        # The manifest marks a finished folder, and the first page must not outlive its files.
-        remove_file(out / MANIFEST)
-        steps.forget_others(out, {step.name for step in plan} - {"index"})
+        _clear(out, plan)
         results = Results(stocks, request, steps.run(plan, Clock(progress)))
         in_folder = [step.name for step in plan if step.folder == out]
         manifest = _manifest(results, earlier, in_folder)
         write_file(out / MANIFEST, json.dumps(manifest, indent=2) + "\n")
     return _described(results, manifest, out, fits)
+
+
+def _clear(out: Path, plan: list[steps.Step]) -> None:
+    """Remove what marks a folder as finished, and whatever this run will not keep or remake."""
+    if (out / MANIFEST).exists() and not any((out / steps.RECORDS).glob("*.json")):
+        # A copy without its records, as from a zip file.
+        steps.remove_files(out, json.loads((out / MANIFEST).read_bytes())["files"])
+    remove_file(out / MANIFEST)
+    steps.forget_others(out, {step.name for step in plan} - {"index"})
 
 
 def _read(path: Path, at: Ref, since: Ref) -> tuple[str, Stocks, Stocks | None]:

@@ -21,6 +21,7 @@ from salmondb.workflows.analysis.advice import NEEDED
 from salmondb.workflows.analysis.fits import PAGE_FILE, SUMMARY_FILE, Fit
 from salmondb.workflows.assessment import fits, software
 from salmondb.workflows.assessment.changes import changes_between
+from salmondb.workflows.assessment.commands import Commands
 from salmondb.workflows.assessment.request import FISHERIES, INDICATED, Request
 from salmondb.workflows.assessment.results import (
     FAMILIES,
@@ -35,19 +36,6 @@ from salmondb.workflows.report.labels import MODELS as MODEL_NAMES
 from salmondb.workflows.report.source import Snapshot
 
 Files = Mapping[str, bytes]
-
-
-class Commands(Protocol):
-    """The methods of `Warehouse` that an assessment calls, as a user would."""
-
-    @property
-    def path(self) -> Path: ...
-    @property
-    def advise(self) -> Callable[..., Any]: ...
-    @property
-    def indicators(self) -> Callable[..., Any]: ...
-    @property
-    def compare(self) -> Callable[..., Any]: ...
 
 
 class Pages(Protocol):
@@ -124,7 +112,9 @@ class Plan:
             return render()
 
         def figures() -> Made:
-            return self.pages.stock_figures(self.stocks, cross_validation(self.commands.path, self.at))
+            return self.pages.stock_figures(
+                self.stocks, cross_validation(self.commands.path, self.at)
+            )
 
         regions = partial(self.pages.region_workbooks, self.stocks)
         yield self._step(

@@ -16,7 +16,7 @@ from salmondb.schemas.findings import SalmonError
 from salmondb.warehouse.hashes import sha256
 from salmondb.workflows.as_json import plain
 from salmondb.workflows.assessment.clock import Clock
-from salmondb.workflows.folders import remove_file, write_file
+from salmondb.workflows.folders import partial_of, remove_file, write_file
 
 RECORDS = ".steps"
 State = Literal["done", "kept", "skipped", "failed"]
@@ -167,17 +167,23 @@ def _untouched(step: Step) -> Result | None:
 
 
 def _forget(folder: Path, step: str, but: Sequence[str] = ()) -> None:
-    """Remove a step's files, the folders that this empties, and its record."""
-    record, folder = _record_of(folder, step), folder.resolve()
+    """Remove a step's files, and then its record."""
+    record = _record_of(folder, step)
     try:
-        names = set(map(str, json.loads(record.read_bytes())["files"]))
+        names = set(json.loads(record.read_bytes())["files"])
     except (OSError, ValueError, KeyError, TypeError):
         names = set()
-    for path in (folder / name for name in names.difference(but)):
-        if folder in path.resolve().parents:  # a folder that came by mail may name any file
+    remove_files(folder, names.difference(but))
+    remove_file(record)
+
+
+def remove_files(folder: Path, names: Iterable[str]) -> None:
+    """Remove files of a folder, any half-written copies of them, and the folders left empty."""
+    folder = folder.resolve()
+    for path in ((folder / str(name)).resolve() for name in names):
+        if folder in path.parents:  # a record that came by mail could name any file
             remove_file(path)
-            remove_file(path.with_name(f".{path.name}.partial"))
-            for parent in path.parents[: len(path.parents) - len(folder.parts)]:
+            remove_file(partial_of(path))
+            for parent in path.parents[: path.parents.index(folder)]:
                 with suppress(OSError):
                     parent.rmdir()
-    remove_file(record)

@@ -17,6 +17,7 @@ from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.assessment.steps import Made
 from salmondb.workflows.assessment.stocks import Stocks, ages_of
 
+PAGES = (*NEAC_COUNTRIES, *NAC_UNITS)  # the areas that have a page each
 SUMMARY = "summary-northern-and-southern-neac"
 _ROW = 1.62  # inches
 _LINES = "Lines are medians, in their 90% intervals."
@@ -27,7 +28,7 @@ _REFERENCE_POINTS = {  # what a quantity is set against: the column of limits, i
 
 
 def stock_figures(stocks: Stocks, fills: pl.DataFrame) -> Made:
-    countries = stocks.estimated([*NEAC_COUNTRIES, *NAC_UNITS])
+    countries = stocks.estimated(PAGES)
     return published(
         chain(
             _neac_summary(stocks),

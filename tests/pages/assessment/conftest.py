@@ -1,0 +1,1 @@
+from support.assessment import assessed  # noqa: F401
