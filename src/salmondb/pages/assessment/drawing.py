@@ -36,6 +36,7 @@ _STAND_INS: dict[str, dict[str, Any]] = {
 WIDTH, _DPI = 6.7, 300  # inches (17 cm), and dots per inch
 _TOP, _KEY_ROW, _SOURCE = 0.32, 0.15, 0.22  # inches for the title, a row of the key, the source
 _KEY_COLUMNS = 3
+ADVICE, SUMMARIES = "Advice", "Summaries"  # groups in the list of figures
 _STYLE: dict[str, Any] = {
     "font.size": 7,
     "text.parse_math": False,  # a $ in a river's name is a $

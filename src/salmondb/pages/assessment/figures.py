@@ -7,7 +7,15 @@ import polars as pl
 
 from salmondb.pages.analysis.words import quantity_name
 from salmondb.pages.assessment import hockey_sticks
-from salmondb.pages.assessment.drawing import GREY, LIMIT, Drawn, Plate, published, scale_of
+from salmondb.pages.assessment.drawing import (
+    GREY,
+    LIMIT,
+    SUMMARIES,
+    Drawn,
+    Plate,
+    published,
+    scale_of,
+)
 from salmondb.pages.assessment.fill_figures import fill_figures
 from salmondb.pages.assessment.names import MATURITIES, age_name, file_name
 from salmondb.pages.assessment.origin_figure import greenland_origin
@@ -32,7 +40,7 @@ def stock_figures(stocks: Stocks, fills: pl.DataFrame) -> Made:
     return published(
         chain(
             _neac_summary(stocks),
-            (_country(stocks, area, "Summaries") for area in stocks.estimated(["NAC"])),
+            (_country(stocks, area, SUMMARIES) for area in stocks.estimated(["NAC"])),
             hockey_sticks.every_unit(stocks),
             greenland_origin(stocks),
             fill_figures(stocks, fills),
@@ -131,7 +139,7 @@ def _neac_summary(stocks: Stocks) -> Iterator[Drawn]:
             )
     yield plate.finish(
         SUMMARY,
-        "Summaries",
+        SUMMARIES,
         "Pre-fishery abundance (PFA) on 1 January against the spawner escapement reserve, and "
         "spawners against the conservation limit, in the Northern (left) and Southern (right) "
         f"NEAC stock complexes. {_LINES}",

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 import polars as pl
 
-from salmondb.pages.assessment.drawing import BAND, LIMIT, NAVY, ORANGE, Drawn, Plate
+from salmondb.pages.assessment.drawing import BAND, LIMIT, NAVY, ORANGE, SUMMARIES, Drawn, Plate
 from salmondb.pages.assessment.panels import round_ticks
 from salmondb.pages.assessment.yearly import source_of
 from salmondb.schemas.areas import AREAS, NEAC_UNITS
@@ -58,7 +58,8 @@ def draw(plate: Plate, place: tuple[int, int, int], stocks: Stocks, unit: str) -
     at, reach, top = limit / 1e6, 1.05 * eggs.max(), 1.05 * pfa.max() or 1
     if low is not None and high is not None:
         plate.explain(
-            "90% interval", panel.rectangle((low / 1e6, high / 1e6), (0, top), color=BAND)
+            "90% interval of the egg limit",
+            panel.rectangle((low / 1e6, high / 1e6), (0, top), color=BAND),
         )
     for basis in years["basis"].unique().sort():
         chosen = (years["basis"] == basis).to_numpy()
@@ -87,7 +88,7 @@ def every_unit(stocks: Stocks) -> Iterator[Drawn]:
             draw(plate, (*divmod(number, _COLUMNS), _COLUMNS), stocks, unit)
         yield plate.finish(
             "hockey-sticks",
-            "Summaries",
+            SUMMARIES,
             f"For each European stock unit, {MEANING} Each point is a year. A limit is not "
             "identified when the break is at the edge of the data, or the stick explains little.",
         )

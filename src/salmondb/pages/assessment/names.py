@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.assessment.results import FAMILIES, FISHERY_NAMES, Advised
 from salmondb.workflows.report.labels import capitalised
 
@@ -24,3 +25,9 @@ def advice_name(advised: Advised) -> str:
     return (
         f"Catch options for {FISHERY_NAMES[advised.fishery]}, from the {FAMILIES[advised.family]}"
     )
+
+
+def source_with(label: str, caveats: Caveats) -> str:
+    """A figure is pasted without the page that it came from, so it carries its own warnings."""
+    warnings = (f"{title}." for title, _ in caveats.warnings().values())
+    return " ".join([f"Source: salmondb, {label}.", *warnings])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 from matplotlib.patches import Patch
 
-from salmondb.pages.assessment.drawing import BAND, NAVY, Drawn, Plate, scale_of
+from salmondb.pages.assessment.drawing import BAND, NAVY, SUMMARIES, Drawn, Plate, scale_of
 from salmondb.pages.assessment.panels import round_ticks
 from salmondb.pages.assessment.workbook import MARKS
 from salmondb.pages.assessment.yearly import source_of
@@ -53,7 +53,7 @@ def greenland_origin(stocks: Stocks) -> Iterator[Drawn]:
         _bars(plate, row, code, how, rows)
     yield plate.finish(
         "west-greenland-origin",
-        "Summaries",
+        SUMMARIES,
         "The catch at West Greenland by continent of origin (medians and 90% intervals), and each "
         "stock unit's share of its continent's fish.",
     )
