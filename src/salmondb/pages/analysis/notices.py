@@ -1,11 +1,11 @@
 """The top of a page: the answer, then one short caveat that opens into the detail."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from salmondb.pages.analysis import words
 from salmondb.pages.kit import Answer, Block, Caveat, Entry, Heading, Listing, Paragraph
 from salmondb.pages.kit.blocks import Tone
-from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.variables import INPUTS
 from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.report.labels import capitalised, counted
@@ -26,8 +26,8 @@ def caveat(caveats: Caveats) -> list[Block]:
     if not details:
         return []
     tone, title = _verdict(caveats)
-    reasons = listed(list(_reasons(caveats))[:2])
-    return [Caveat(tone, title, f"{capitalised(reasons)}." if reasons else "", details)]
+    reasons = " ".join(f"{capitalised(reason)}." for reason in islice(_reasons(caveats), 2))
+    return [Caveat(tone, title, reasons, details)]
 
 
 def _verdict(caveats: Caveats) -> tuple[Tone, str]:

@@ -71,13 +71,16 @@ def _in_short(changes: Changes) -> str:
     if changes.since["run"] is None:
         return " ".join([*sentences, "There were no estimates before."])
     moved = len(changes.moves)
-    sentences.append(f"{moved or 'No'} series of PFA, returns or spawners moved in past years.")
+    sentences.append(f"Past estimates moved in {moved or 'no'} series of PFA, returns or spawners.")
     if not changes.same_draws:
         sentences.append(
             "The two reconstructions used other random numbers, so all differ a little."
         )
-    stocks = counted(len(changes.status), "stock") if changes.status else "no stock"
-    return " ".join([*sentences, f"The status of {stocks} has changed."])
+    if changes.status:
+        return " ".join(
+            [*sentences, f"Status changed for {counted(len(changes.status), 'stock')}."]
+        )
+    return " ".join([*sentences, "No stock's status has changed."])
 
 
 def _causes(causes: Sequence[Sequence[str]], same_draws: bool) -> str:
@@ -112,7 +115,7 @@ def _moves(caption: str, moves: Rows, changes: Changes) -> Table:
         f"{caption}, each in the year of its largest move (median, fish)",
         [
             *(Column("Stock"), Column("Estimate"), Column("Year", "d")),
-            *(Column("Before", ",.0f"), Column("Now", ",.0f"), Column("Change", "+.1%")),
+            *(Column("Before", ",.0f"), Column("Now", ",.0f"), Column("Change", "+.2%")),
             Column("Changed inputs behind it"),
         ],
         list(map(cells, moves)),

@@ -35,7 +35,7 @@ _STAND_INS: dict[str, dict[str, Any]] = {
 }
 WIDTH, _DPI = 6.7, 300  # inches (17 cm), and dots per inch
 _TOP, _KEY_ROW, _SOURCE = 0.32, 0.15, 0.22  # inches for the title, a row of the key, the source
-_KEY_COLUMNS = 3
+_KEY_COLUMNS, _SOURCE_LETTERS = 3, 140
 ADVICE, SUMMARIES = "Advice", "Summaries"  # groups in the list of figures
 _STYLE: dict[str, Any] = {
     "font.size": 7,
@@ -80,7 +80,9 @@ class Plate:
         self, title: str, source: str, heights: Sequence[float], key_rows: int = 2
     ) -> None:
         self.title, self._heights = title, heights
-        self._height = _TOP + sum(heights) + key_rows * _KEY_ROW + _SOURCE
+        source = fill(source, _SOURCE_LETTERS)
+        foot = key_rows * _KEY_ROW + _SOURCE + 0.1 * source.count("\n")
+        self._height = _TOP + sum(heights) + foot
         self.figure = Figure((WIDTH, self._height), dpi=_DPI)
         self._key: dict[str, Any] = {}
         self.text(0.05, 0.17, title, size=10, weight="bold", color=NAVY)

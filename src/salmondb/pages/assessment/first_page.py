@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from pathlib import PurePosixPath
 
 import polars as pl
 
@@ -27,13 +28,16 @@ from salmondb.pages.kit import (
 )
 from salmondb.pages.report import status
 from salmondb.schemas.areas import COMPLEXES
+from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.keys import STAND_INS
 from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.assessment import software
 from salmondb.workflows.assessment.request import FISHERIES, INDICATED
 from salmondb.workflows.assessment.results import (
     FAMILIES,
+    FISHERY_NAMES,
     INDEX,
+    Advised,
     Results,
     advice_step,
     fishery_title,
@@ -41,6 +45,9 @@ from salmondb.workflows.assessment.results import (
 from salmondb.workflows.assessment.steps import Made
 from salmondb.workflows.report import summary
 from salmondb.workflows.report.labels import MODELS, capitalised
+
+_KINDS = {".html": "Estimates and forecasts", ".csv": "CSV", ".rds": "Arrays for R"}
+_NIMBLE = {"Const_nimble.rds": "Constants for NIMBLE", "Data_nimble.rds": "Data for NIMBLE"}
 
 
 def index(results: Results) -> Made:
@@ -64,32 +71,37 @@ def index(results: Results) -> Made:
 
 
 def _advice(results: Results) -> Iterator[Block]:
-    advice = list(results.advice())
-    if not results.request.models:
-        yield Paragraph("No model was fitted, so there is no catch advice here.")
-    for fishery in FISHERIES if results.request.models else ():
-        own = [advised for advised in advice if advised.fishery == fishery]
-        title = fishery_title(fishery)
-        if not own:
-            steps = (results.steps.get(advice_step(fishery, family)) for family in FAMILIES)
-            reasons = " ".join(dict.fromkeys(str(step.reason) for step in steps if step))
-            reasons = reasons or "The models that it needs were not asked for."
-            yield Answer(title, f"There is no advice. {reasons}")
-        by_sentence = [list(same) for _, same in groupby(own, lambda advised: advised.sentence)]
-        for same in by_sentence:
-            source = f"from the {FAMILIES[same[0].family]}"
-            if len(same) > 1:
-                source = "the PFA and life cycle models agree"
-            elif len(own) > 1:
-                source += " (the models differ)"
-            links = [
-                Link(f"Catch options from the {FAMILIES[a.family]}", f"{a.folder}/advice.html")
-                for a in same
-            ]
-            yield Answer(f"{title}: {source}", same[0].sentence, links)
+    advice, unasked = list(results.advice()), []
+    for fishery in FISHERIES:
+        steps = [results.steps.get(advice_step(fishery, family)) for family in FAMILIES]
+        if own := [advised for advised in advice if advised.fishery == fishery]:
+            yield from _answers(own)
+        elif reasons := dict.fromkeys(str(step.reason) for step in steps if step):
+            yield Answer(fishery_title(fishery), f"No advice could be given. {' '.join(reasons)}")
+        else:
+            unasked.append(FISHERY_NAMES[fishery])
+    if unasked:
+        yield Paragraph(f"This run left out the models that advise on {listed(unasked)}.")
     for problem in results.problems():
-        yield Caveat("bad", problem.headline, "", [Paragraph(words.readable(problem.detail))])
+        detail = Paragraph(words.readable(problem.detail))
+        yield Caveat("bad", problem.headline, "", [detail])
     yield from caveat(_caveats(results))
+
+
+def _answers(advice: list[Advised]) -> Iterator[Answer]:
+    """One fishery's advice: once if the models agree, and otherwise once for each."""
+    for sentence, group in groupby(advice, lambda advised: advised.sentence):
+        same = list(group)
+        source = f"from the {FAMILIES[same[0].family]}"
+        if len(same) > 1:
+            source = "the PFA and life cycle models agree"
+        elif len(advice) > 1:
+            source += " (the models differ)"
+        links = [
+            Link(f"Catch options from the {FAMILIES[one.family]}", f"{one.folder}/advice.html")
+            for one in same
+        ]
+        yield Answer(f"{fishery_title(same[0].fishery)}: {source}", sentence, links)
 
 
 def _caveats(results: Results) -> Caveats:
@@ -151,21 +163,10 @@ def _model(results: Results, model: str) -> Entry:
     if fit:
         verdict = "converged" if fit["convergence"]["converged"] else "has not converged"
         text = f"Fitted to {fit['years'][0]}–{fit['years'][1]}, and {verdict}."
-    for path in results.steps[f"page-{model}"].files:
-        if not path.endswith(".json"):
-            links.append(
-                Link("Estimates and forecasts" if path.endswith(".html") else "As CSV", path)
-            )
-    for path in results.steps[f"arrays-{model}"].files:
-        if not path.endswith(".json"):
-            links.append(
-                Link(
-                    f"Arrays for R ({path.rpartition('/')[2].partition('_')[0].lower()})"
-                    if model == "lcm"
-                    else "Arrays for R",
-                    path,
-                )
-            )
+    for path in (*results.steps[f"page-{model}"].files, *results.steps[f"arrays-{model}"].files):
+        name = PurePosixPath(path)
+        if name.suffix in _KINDS:
+            links.append(Link(_NIMBLE.get(name.name, _KINDS[name.suffix]), path))
     return Entry(f"{capitalised(MODELS[model])}.", text, links)
 
 
@@ -199,7 +200,7 @@ def _files(results: Results) -> Iterator[Block]:
 
 def _about(results: Results) -> Iterator[Block]:
     stocks = results.stocks
-    facts: dict[str, object] = {"Data": f"{capitalised(stocks.label)}"}
+    facts: dict[str, object] = {"Data": capitalised(stocks.label)}
     if stocks.release:
         facts["Revision"] = stocks.revision
     if stocks.run:

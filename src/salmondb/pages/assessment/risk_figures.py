@@ -34,11 +34,12 @@ def _risk_curves(advised: Advised, label: str) -> Drawn:
     objectives = rows.partition_by("objective", as_dict=True)
     columns = 3 if len(objectives) <= 6 else 4
     heights = [1.9] * ceil(len(objectives) / columns)
-    plate = Plate(advice_name(advised), source_with(label, advised.caveats), heights)
+    title = advice_name(advised) + (" (not converged)" if advised.caveats.unconverged else "")
+    plate = Plate(title, source_with(label, advised.caveats), heights)
     x_label = f"Catch ({UNITS[column]})"
     for number, ((objective,), own) in enumerate(objectives.items()):
         place, most = (*divmod(number, columns), columns), max(own[column]) or 1
-        panel = plate.panel(place, objective, "Chance of meeting it (%)", x_label)
+        panel = plate.panel(place, objective, "Chance of meeting it (%)", x_label, right=0.2)
         for look, ((period,), year) in zip(
             cycle(LINES), own.group_by("period", maintain_order=True)
         ):
