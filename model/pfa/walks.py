@@ -8,13 +8,14 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from salmondb.model.pfa import VAGUE
+from salmondb.model.pfa.eigen import UnorderedEigh
 
 
 def wishart(name: str, size: int) -> pt.TensorVariable:
     """A Wishart(identity, `size`) precision, by the Bartlett decomposition."""
     diagonal = pm.ChiSquared(f"{name}_diagonal", size - np.arange(size))
     below = pm.Normal(f"{name}_below", shape=size * (size - 1) // 2)
-    root = pt.diag(pt.sqrt(diagonal))[np.tril_indices(size, -1)].set(below)
+    root = (np.eye(size) * pt.sqrt(diagonal))[np.tril_indices(size, -1)].set(below)
     return pm.Deterministic(name, root @ root.T)
 
 
@@ -38,7 +39,7 @@ def noisy_walk_logp(
 ) -> pt.TensorVariable:
     """Log density, up to a constant, of a multivariate walk plus noise of variance `noise`."""
     basis, stiffness = _cosines(years)
-    scales, rotation = pt.linalg.eigh(precision)
+    scales, rotation = UnorderedEigh()(precision)
     variance = 1 / (stiffness[1:] * scales) + noise
     return -0.5 * pt.sum((basis[1:] @ series @ rotation) ** 2 / variance + pt.log(variance))
 

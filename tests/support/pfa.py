@@ -7,7 +7,7 @@ from pytensor.compile import Mode
 from scipy import stats
 from scipy.special import expit
 
-from salmondb.schemas.contracts import NAC_PFA_2021, NEAC_PFA_2015
+from salmondb.schemas.contracts import NAC_PFA_2026, NEAC_PFA_2026
 
 PYTHON = Mode("py", "fast_compile")  # quick to build, and needs no compiler
 
@@ -52,6 +52,7 @@ def noisy_walk_density(series, precision, noise):
 
 
 def filled(contract, first, last, values):
+    values = {"natural_mortality": 0.03, "natural_mortality_sd": 0.005} | values
     coords = {d.name: d.labels(first, last) for d in contract.dimensions}
     return xr.Dataset(
         {
@@ -124,7 +125,7 @@ def simulate_nac(first, last, *, step_sd=0.25, correlation=0.6, seed=0):
     )
     for name, fish in (("LS", spawners), ("NR2", np.vstack([returns[:1], returns]))):
         data |= {f"{name}.m": rng.normal(fish, 0.05 * fish), f"tau.{name}": (0.05 * fish) ** -2}
-    return filled(NAC_PFA_2021, first, last, data), {"pfa": pfa, "productivity": productivity}
+    return filled(NAC_PFA_2026, first, last, data), {"pfa": pfa, "productivity": productivity}
 
 
 MONTHS = {"faroes_1sw": 0.5, "greenland": 9, "faroes_msw": 14, "1sw": 8, "msw": 17}
@@ -170,4 +171,4 @@ def simulate_neac(first, last, *, step_sd=0.2, maturing_sd=0.15, catch_cv=0.05, 
                 data[f"{prefix}_{name}_{statistic}"] = values.squeeze()
         data |= {f"{prefix}_months_to_return_{age}": MONTHS[age] for age in ("1sw", "msw")}
         truth[prefix] = {"maturing": maturing, "non_maturing": non_maturing, "share": share}
-    return filled(NEAC_PFA_2015, first, last, data), truth
+    return filled(NEAC_PFA_2026, first, last, data), truth

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
-from salmondb.model.pfa import nac
+from salmondb.model.pfa import mortality_of, nac
 from salmondb.model.sampling import Settings, sample
 from salmondb.schemas.findings import SalmonError
 from support.pfa import (
@@ -14,7 +15,24 @@ from support.pfa import (
     simulate_nac,
 )
 
-NORMAL = ("sea_mortality", "river_mortality", "precision_below")
+
+def walk_and_its_priors(drawn):
+    """The terms that differ between the variants."""
+    precision, exponent = drawn["precision"], 1
+    if "precision_own" in drawn:
+        own, common = drawn["precision_own"], drawn["precision_common"]
+        precision = np.linalg.inv(np.diag(1 / own) + 1 / common)
+        priors = [stats.gamma.logpdf([*own, common], 0.01, scale=100)]
+    else:
+        priors = [
+            stats.chi2.logpdf(drawn["precision_diagonal"], [6, 5, 4, 3, 2, 1]),
+            stats.norm.logpdf(drawn["precision_below"]),
+        ]
+    if drawn["exponent"] != 1:
+        exponent = drawn["exponent"]
+        priors.append(stats.norm.logpdf(exponent, 0, 10))
+    series = np.log(drawn["pfa"] / drawn["lagged_spawners"] ** exponent)
+    return [*priors, noisy_walk_density(series, precision, drawn["pfa_variance"])]
 
 
 def forward_density(arrays, drawn):
@@ -32,8 +50,8 @@ def forward_density(arrays, drawn):
             af_imm=drawn["subsistence_immature_share"],
             p_lab=drawn["labrador_share"],
             p_nac=np.where(genetic, position, low + (high - low) * position),
-            m1=0.03 + 0.005 * drawn["sea_mortality"],
-            m2=0.03 + 0.005 * drawn["river_mortality"],
+            m1=data["natural_mortality"] + data["natural_mortality_sd"] * drawn["sea_mortality"],
+            m2=data["natural_mortality"] + data["natural_mortality_sd"] * drawn["river_mortality"],
         )
         return np.log(fish).ravel()
 
@@ -43,20 +61,25 @@ def forward_density(arrays, drawn):
     terms = (
         stats.norm.logpdf(data["NR2.m"][1:], returns, data["tau.NR2"][1:] ** -0.5),
         stats.norm.logpdf(data["LS.m"][fitted], spawners, data["tau.LS"][fitted] ** -0.5),
-        noisy_walk_density(np.log(pfa / spawners), drawn["precision"], drawn["pfa_variance"]),
+        *walk_and_its_priors(drawn),
         stats.gamma.logpdf(1 / drawn["pfa_variance"], 0.01, scale=100),
-        stats.chi2.logpdf(drawn["precision_diagonal"], [6, 5, 4, 3, 2, 1]),
         stats.beta.logpdf(position[genetic], 700, 300),
-        *(stats.norm.logpdf(drawn[name]) for name in NORMAL),
+        *(stats.norm.logpdf(drawn[name]) for name in ("sea_mortality", "river_mortality")),
         np.log(spawners),
         -log_determinant(log_returns, np.log(pfa).ravel()),
     )
     return sum(map(np.sum, terms))
 
 
-def test_the_density_is_that_of_the_papers_forward_model_with_a_numerical_jacobian():
+@pytest.mark.parametrize(
+    ("variant", "own_variable"),
+    [("published", "precision_below"), ("common-year", "precision_own"), ("free-exponent", "exponent")],
+)
+def test_the_density_is_that_of_the_forward_model_with_a_numerical_jacobian(variant, own_variable):
     arrays, _ = simulate_nac(1995, 2002)
-    model = nac.build(arrays)
+    arrays = arrays.assign(natural_mortality=0.02, natural_mortality_sd=0.003)
+    model = nac.build(arrays, variant)
+    assert model[own_variable] in model.free_RVs
     evaluate = evaluator(model, [*nac.KEEP, *(variable.name for variable in model.free_RVs)])
     results = map(evaluate, random_points(model, 3))
     assert np.ptp([density - forward_density(arrays, drawn) for density, drawn in results]) < 1e-5
@@ -92,6 +115,41 @@ def test_known_parameters_are_recovered_and_carried_forward():
     assert together == pytest.approx(pairs, abs=0.1)
     survival = regions.returns.sel(return_year=2016) / regions.pfa.sel(year=2015)
     assert survival.median() == pytest.approx(np.exp(-11 * 0.03), rel=0.01)
+
+
+def test_a_forecast_follows_the_exponent_and_the_arrays_mortality():
+    arrays, _ = simulate_nac(1995, 2002)
+    arrays = arrays.assign(natural_mortality=0.02, natural_mortality_sd=0)
+    arrays["LS.m"].loc[2002:], arrays["tau.LS"][:] = 40_000, 1e6
+    fish = np.ones((7, 6))
+    draw = {
+        "pfa": 30_000 * fish,
+        "lagged_spawners": 10_000 * fish,
+        "returns": fish,
+        "precision": 1e10 * np.eye(6),
+        "pfa_variance": 1e-10,
+        "exponent": 0.5,
+        "greenland_catch": np.zeros(8),
+        "coastal_1sw_catch": np.zeros(8),
+        "coastal_2sw_rate": fish,
+        "diverging": False,
+    }
+    draws = xr.Dataset(
+        {
+            name: (("chain", "draw", *(f"{name}{i}" for i in range(np.ndim(value)))), [[value]])
+            for name, value in draw.items()
+        }
+    )
+    ahead = nac.forecast(draws, arrays, np.random.default_rng(0)).sel(area="QC").squeeze()
+    # Four times the spawners give twice the fish.
+    assert ahead.pfa.sel(year=2004) == pytest.approx(60_000, rel=1e-3)
+    assert np.exp(ahead.productivity.sel(year=[2001, 2004]).values) == pytest.approx([3, 1.5], rel=1e-3)
+    assert ahead.returns.sel(return_year=2005) == pytest.approx(60_000 * np.exp(-0.22), rel=1e-3)
+
+
+def test_arrays_without_mortality_get_the_annexs():
+    mortality = mortality_of(xr.Dataset())
+    assert (mortality.mean, mortality.sd) == (0.03, 0.005)
 
 
 @pytest.mark.parametrize(

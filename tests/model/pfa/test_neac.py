@@ -68,7 +68,7 @@ def forward_density(arrays, values, side, areas):
             stats.norm.logpdf(stocks[f"{name}_mean"][years], fish, stocks[f"{name}_sd"][years])
             for name, fish, years in observed
         ),
-        stats.norm.logpdf(mortality, 0.03, 0.005),
+        stats.norm.logpdf(mortality, 0.025, 0.002),
         walk_density(productivity),
         *map(walk_density, maturing.T),
         np.log(eggs),
@@ -79,6 +79,7 @@ def forward_density(arrays, values, side, areas):
 
 def test_the_density_is_that_of_the_annexs_forward_model_with_a_numerical_jacobian():
     arrays, _ = simulate_neac(2000, 2006, catch_cv=0)
+    arrays = arrays.assign(natural_mortality=0.025, natural_mortality_sd=0.002)
     model = neac.build(arrays)
     evaluate = evaluator(model, neac.KEEP)
     gaps = [

@@ -57,6 +57,46 @@ def test_the_faroes_have_complexes_and_countries_and_the_95_percent_rule(faroes)
     assert "at the Faroes in 2015/16 to 2017/18" in faroes.sentence
 
 
+def test_north_america_has_four_years_of_returns_and_the_75_percent_rule(advise, pfa_fits, tmp_path):
+    advice = advise("north-america", options=[0, 5000], out=tmp_path)
+    table = advice.table
+    assert distinct(table, "year") == [2015, 2016, 2017, 2018]
+    assert table.drop_nulls("required").select("area", "required").unique().rows() == [("all", 0.75)]
+    assert advice.sentence.startswith("No catch is advised in North America in 2015 to 2018")
+    assert "North America" in (tmp_path / "advice.html").read_text(encoding="utf-8")
+
+    returns = read_fit(pfa_fits["nac-pfa"]).posterior.returns.sel(return_year=2016, area="LB")
+    without, fished = table.filter(year=2016, area="LB")["probability"]
+    assert without == pytest.approx(float((returns >= 34_746).mean()))
+    # Most of the recent catch was off Labrador, and nine tenths or more of that is its own.
+    assert (returns >= 34_746 + 5000).mean() <= fished <= (returns >= 34_746 + 3000).mean()
+
+
+def test_a_greenland_catch_lowers_only_the_returns_that_it_can_still_reach(advise):
+    closed, fished = (
+        advise("north-america", options=[0], greenland_catch=tonnes).table.filter(area="LB")
+        for tonnes in (None, 10_000)
+    )
+    assert fished["probability"].to_list() == [closed["probability"][0], 0, 0, 0]
+
+
+def test_north_american_fish_at_the_faroes_spare_europe_and_cost_america(
+    advise, faroes, example, load_rows, pfa_fits
+):
+    load_rows(("faroes_nac_share", "FAR", None, None, None, 0.16))
+    example.reconstruct()
+    latest = example.sql("select max(revision) from revisions").item()
+    advice = advise("faroes", example, options=[0, 200], at=latest)
+    row = {"year": 2017, "faroes_t": 200, "area": "NEC_N", "age": "MSW"}
+    rate, before = (a.table.filter(**row)["exploitation_rate"].item() for a in (advice, faroes))
+    assert rate / before == pytest.approx(0.84, abs=0.01)
+    without, fished = advice.table.filter(year=2017, area="LB")["probability"]
+    assert fished < without
+    assert "LB" not in faroes.table["area"]
+    alone = example.advise("faroes", pfa_fits["neac-pfa"], at=latest, allow_unconverged=True)
+    assert "add a fit of nac-pfa" in alone.caveats[-1]
+
+
 def test_more_catch_never_helps_and_all_is_never_likelier_than_each(greenland, faroes):
     chance = pl.col("probability")
     for table in (greenland.table, faroes.table):
@@ -119,10 +159,13 @@ def test_the_sentence_claims_no_more_than_the_table(table, words):
 
 
 def test_assumed_values_and_derived_limits_are_named_at_the_top(faroes):
-    unconverged, assumed, derived = faroes.caveats
+    unconverged, assumed, derived, unidentified = faroes.caveats
     assert unconverged.startswith("Not converged")
     assert all(name in assumed for name in ("faroes_mean_weight_kg", "eggs_per_female"))
-    assert derived.startswith("Uses derived limits") and "NEC_S" in derived
+    assert derived.startswith("Uses derived limits") and "FR" in derived
+    assert unidentified.startswith("Uses limits that the data do not identify")
+    # The complexes' limits are loaded, so no hockey stick is behind them.
+    assert "NEC_" not in derived + unidentified
 
 
 def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
@@ -152,6 +195,7 @@ def test_fits_that_do_not_answer_the_question_are_refused(demo, empty, pfa_fits,
         ("faroes", nac, "needs a fit of neac-pfa"),
         ("west-greenland", neac, "salmondb fit nac-pfa"),
         ("west-greenland", [nac, nac], "one fit of each"),
+        ("north-america", neac, "needs a fit of nac-pfa"),
         ("both", [nac, neac], "needs the life cycle model"),
         ("faroes", tmp_path, "not a finished fit"),
     ):
@@ -186,6 +230,7 @@ def test_fits_of_different_data_are_not_mixed(demo, pfa_fits, tmp_path, change, 
         {"share": 40},
         {"risk_level": 95},
         {"faroes_share": 0.1},
+        {"greenland_catch": 50},
         {"seed": -1},
     ],
 )
