@@ -73,7 +73,11 @@ def forward_density(arrays, drawn):
 
 @pytest.mark.parametrize(
     ("variant", "own_variable"),
-    [("published", "precision_below"), ("common-year", "precision_own"), ("free-exponent", "exponent")],
+    [
+        ("published", "precision_below"),
+        ("common-year", "precision_own"),
+        ("free-exponent", "exponent"),
+    ],
 )
 def test_the_density_is_that_of_the_forward_model_with_a_numerical_jacobian(variant, own_variable):
     arrays, _ = simulate_nac(1995, 2002)
@@ -143,7 +147,9 @@ def test_a_forecast_follows_the_exponent_and_the_arrays_mortality():
     ahead = nac.forecast(draws, arrays, np.random.default_rng(0)).sel(area="QC").squeeze()
     # Four times the spawners give twice the fish.
     assert ahead.pfa.sel(year=2004) == pytest.approx(60_000, rel=1e-3)
-    assert np.exp(ahead.productivity.sel(year=[2001, 2004]).values) == pytest.approx([3, 1.5], rel=1e-3)
+    assert np.exp(ahead.productivity.sel(year=[2001, 2004]).values) == pytest.approx(
+        [3, 1.5], rel=1e-3
+    )
     assert ahead.returns.sel(return_year=2005) == pytest.approx(60_000 * np.exp(-0.22), rel=1e-3)
 
 

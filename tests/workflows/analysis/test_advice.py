@@ -57,11 +57,15 @@ def test_the_faroes_have_complexes_and_countries_and_the_95_percent_rule(faroes)
     assert "at the Faroes in 2015/16 to 2017/18" in faroes.sentence
 
 
-def test_north_america_has_four_years_of_returns_and_the_75_percent_rule(advise, pfa_fits, tmp_path):
+def test_north_america_has_four_years_of_returns_and_the_75_percent_rule(
+    advise, pfa_fits, tmp_path
+):
     advice = advise("north-america", options=[0, 5000], out=tmp_path)
     table = advice.table
     assert distinct(table, "year") == [2015, 2016, 2017, 2018]
-    assert table.drop_nulls("required").select("area", "required").unique().rows() == [("all", 0.75)]
+    assert table.drop_nulls("required").select("area", "required").unique().rows() == [
+        ("all", 0.75)
+    ]
     assert advice.sentence.startswith("No catch is advised in North America in 2015 to 2018")
     assert "North America" in (tmp_path / "advice.html").read_text(encoding="utf-8")
 

@@ -59,7 +59,9 @@ def test_the_north_american_share_of_a_future_season(shares, expected):
 
 
 def test_recent_yearly_shares_at_greenland_replace_the_general_one():
-    yearly = [("greenland_yearly_share", y, v) for y, v in {2009: 0.1, 2010: 0.7, 2014: 0.8}.items()]
+    yearly = [
+        ("greenland_yearly_share", y, v) for y, v in {2009: 0.1, 2010: 0.7, 2014: 0.8}.items()
+    ]
     found = reference(estimates=[*yearly, ("greenland_origin_share", None, 0.9)])
     assert sorted(found.greenland_origin("NEC_S")) == [0.7, 0.8, 0.9, 0.9, 0.9]
 
