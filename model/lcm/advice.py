@@ -10,13 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from salmondb.model.catch_options import FaroesFish
-from salmondb.model.lcm.dynamics import fixed_catches
+from salmondb.model.lcm.dynamics import Harvest, fixed_catches
 from salmondb.model.lcm.estimates import membership
 from salmondb.model.lcm.forecast import RECENT, Outlook, recent_catches
-from salmondb.model.lcm.structure import FAROES, GREENLAND, Fishery, Floats, Inputs
+from salmondb.model.lcm.structure import FAROES, GREENLAND, NEWFOUNDLAND, Fishery, Floats, Inputs
 from salmondb.schemas.variables import SEA_AGES
 
 ADVICE_YEARS = 3
+OLDER_RETURNS = "MSW returns"
 Catches = dict[Fishery | str, Floats]
 
 
@@ -31,11 +32,20 @@ def greenland_by_unit(inputs: Inputs, fish: Mapping[str, Floats]) -> Floats:
     )
 
 
-def faroes_by_unit(inputs: Inputs, fish: FaroesFish) -> Catches:
-    return {
-        fishery: count * inputs.origins(fishery)[RECENT].mean(axis=0)
-        for fishery, count in zip(FAROES, fish, strict=True)
-    }
+def faroes_by_unit(inputs: Inputs, european: FaroesFish, american: FaroesFish) -> Catches:
+    """Share the European fish among their units, as in recent years.
+
+    The model's North American fish never pass the Faroes. So those caught there come off their
+    class at Newfoundland, less the ones that would have died on the way.
+    """
+    catches: Catches = {}
+    for faroes, coast, europe, america in zip(
+        FAROES, NEWFOUNDLAND, european, american, strict=True
+    ):
+        catches[faroes] = np.multiply.outer(europe, inputs.origins(faroes)[RECENT].mean(axis=0))
+        survival = inputs.survival_to(coast) / inputs.survival_to(faroes)
+        catches[coast] = np.multiply.outer(america, [survival])
+    return catches
 
 
 @dataclass(frozen=True)
@@ -43,25 +53,29 @@ class Fishing:
     """The fish in one tonne, by unit, and whether other fisheries go on at their recent mean."""
 
     greenland: Floats  # by [year ahead, draw, unit]
-    faroes: Catches
+    faroes: Catches  # likewise
     others_fish: bool
 
     def spawning(self, outlook: Outlook, greenland_t: float, faroes_t: float) -> dict[str, Floats]:
-        """Eggs, and spawners of each sea age, by [draw, year of advice, area].
+        """Eggs, spawners of each sea age, and `OLDER_RETURNS`, by [draw, year of advice, area].
 
         The same tonnes are taken every year.
         """
         recent = recent_catches(outlook.inputs)
-        later = {fishery: faroes_t * fish for fishery, fish in self.faroes.items()}
-        later |= recent if self.others_fish else {}
-        harvests = (
-            fixed_catches((later if year else recent) | {GREENLAND: greenland_t * fish})
-            for year, fish in enumerate(self.greenland)
-        )
-        _, *years = outlook.years(harvests)
+
+        def harvest(year: int) -> Harvest:
+            catches = dict(recent) if self.others_fish or not year else {}
+            catches[GREENLAND] = greenland_t * self.greenland[year]
+            if year:
+                for fishery, fish in self.faroes.items():
+                    catches[fishery] = catches.get(fishery, 0) + faroes_t * fish[year]
+            return fixed_catches(catches)
+
+        _, *years = outlook.years(map(harvest, range(len(self.greenland))))
         total = membership(outlook.inputs)
-        eggs, spawners = (
+        eggs, spawners, returns = (
             np.tensordot(np.stack([year[name] for year in years], axis=-2), total, 1)
-            for name in ("eggs", "spawners")
+            for name in ("eggs", "spawners", "returns")
         )
-        return {"eggs": eggs, **dict(zip(SEA_AGES, spawners.swapaxes(0, 1), strict=True))}
+        by_age = dict(zip(SEA_AGES, spawners.swapaxes(0, 1), strict=True))
+        return {"eggs": eggs, **by_age, OLDER_RETURNS: returns[:, 1]}

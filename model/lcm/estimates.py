@@ -102,9 +102,10 @@ def _life_stages(draws: Mapping[str, Floats], outlook: Outlook) -> dict[str, Des
         "eggs": (draws["spawners"] * inputs.eggs_per_spawner()).sum(axis=1),
     }
 
-    def fish(name: str) -> Floats:
+    def fish(name: str) -> np.ndarray:
         ahead = np.stack([year[name] for year in future], axis=-2)
-        return np.concatenate([fitted[name], ahead], axis=-2) @ total
+        by_unit = np.concatenate([fitted[name], ahead], axis=-2)
+        return np.tensordot(by_unit, total, 1).astype(np.float32)  # as a fit stores them
 
     smolts, pfa, maturing = fish("smolts"), fish("pfa"), fish("maturing")
     by_year, by_smolt_year = ("year", "area"), ("smolt_year", "area")
@@ -128,7 +129,7 @@ def _sea_catches(draws: Mapping[str, Floats], inputs: Inputs) -> dict[str, Descr
     totals = np.full((len(draws["pfa"]), len(FISHERIES), len(inputs.years)), np.nan)
     for index, fishery in enumerate(FISHERIES):
         totals[:, index, inputs.fitted_years(fishery)] = draws[fishery.stem].sum(axis=-1)
-    by_origin = draws[GREENLAND.stem] @ membership(inputs)
+    by_origin = np.tensordot(draws[GREENLAND.stem], membership(inputs), 1)
     return {
         "sea_catch": (("fishery", "catch_year"), totals, {}),
         "greenland_catch": (("greenland_year", "area"), by_origin, {"age": "1SW"}),

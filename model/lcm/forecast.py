@@ -57,7 +57,7 @@ def closing_stock(inputs: Inputs, draws: Mapping[str, Floats], rng: np.random.Ge
     for fishery in NON_MATURING:
         if isinstance(fishery, Fishery):
             mu, sd = inputs.observed(fishery.stem)
-            total = rng.lognormal(mu[-1], sd[-1], (count, 1))
+            total = rng.lognormal(mu[-1], sd[-1], (count, 1)) * inputs.is_open(fishery.stem)[-1]
             catches[fishery] = total * inputs.origins(fishery)[-1] if fishery.has_origins else total
     non_maturing = draws["pfa"][:, -1] * expit(-draws["logit_maturing"][:, -1])
     older = dynamics.travel(inputs, NON_MATURING, non_maturing, dynamics.fixed_catches(catches), {})
@@ -70,7 +70,7 @@ def recent_catches(inputs: Inputs) -> dict[Fishery | str, Floats]:
 
     def mean(stem: str) -> Floats:
         mu, sd = inputs.observed(stem)
-        return np.exp(mu + sd**2 / 2)
+        return np.exp(mu + sd**2 / 2) * inputs.is_open(stem)
 
     catches: dict[Fishery | str, Floats] = {
         catch: (mean(stem) * inputs.fished(catch))[:, RECENT].mean(axis=1)

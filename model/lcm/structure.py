@@ -17,6 +17,9 @@ FEWEST_YEARS = PRIOR_YEARS + 3
 UNSEEN_COHORTS = 3  # eggs laid in these last years reach the sea after the data end
 HIGH_SURVIVAL = 0.9  # above this the logit goes on in a straight line, under a penalty
 
+# Of each harvest rate h: Beta(1, 2), or flat in log h with closed fisheries left out.
+PUBLISHED, LOG_FLAT = HARVEST_PRIORS = ("published", "log-flat")
+
 # Arrays of the contract that do not enter the model's density, and why.
 UNUSED = {
     "CV_M": "natural mortality is fixed",
@@ -43,12 +46,17 @@ FAROES = (
     Fishery("C8_NEC_1_far", "Faroes, non-maturing 1SW", "NEC", has_origins=True),
     Fishery("C8_NEC_3_far", "Faroes, older fish", "NEC", has_origins=True),
 )
+NEWFOUNDLAND = (  # the fisheries that take the same three classes from all of North America
+    Fishery("C5_NAC_1_lbnf", "North-east Newfoundland, maturing 1SW", "NAC"),
+    Fishery("C8_NAC_1_lbnf", "Newfoundland and Labrador, non-maturing 1SW", "NAC"),
+    Fishery("C8_NAC_3_lbnf", "North-east Newfoundland, 2SW", "NAC"),
+)
 
 # A route is what happens to fish in turn: a spell of natural mortality, or a fishery.
 Route = tuple[str | Fishery, ...]
 MATURING: Route = (
     "deltat5_1",
-    Fishery("C5_NAC_1_lbnf", "North-east Newfoundland, maturing 1SW", "NAC"),
+    NEWFOUNDLAND[0],
     Fishery("C5_NAC_2_lbnf_lab", "Labrador origin, maturing 1SW", "Labrador"),
     Fishery("C5_NAC_2_lbnf_oth", "Other NAC origins, maturing 1SW", "other NAC"),
     FAROES[0],
@@ -56,14 +64,14 @@ MATURING: Route = (
 )
 NON_MATURING: Route = (
     "deltat8_1",
-    Fishery("C8_NAC_1_lbnf", "Newfoundland and Labrador, non-maturing 1SW", "NAC"),
+    NEWFOUNDLAND[1],
     FAROES[1],
     "deltat8_2",
     GREENLAND,
 )
 OLDER: Route = (  # the same fish, in the next calendar year
     "deltat8_2_1",
-    Fishery("C8_NAC_3_lbnf", "North-east Newfoundland, 2SW", "NAC"),
+    NEWFOUNDLAND[2],
     Fishery("C8_NAC_4_lbnf_lab", "Labrador origin, 2SW", "Labrador"),
     Fishery("C8_NAC_4_lbnf_oth", "Other NAC origins, 2SW", "other NAC"),
     FAROES[2],
@@ -83,7 +91,8 @@ def log_sd(cv: Floats) -> Floats:
 class Inputs:
     """The contract's arrays with one order of axes: age, then year, then stock unit."""
 
-    def __init__(self, arrays: xr.Dataset) -> None:
+    def __init__(self, arrays: xr.Dataset, harvest_prior: str = PUBLISHED) -> None:
+        self.log_flat = harvest_prior == LOG_FLAT
         self.units = [str(unit) for unit in arrays["SU"].values]
         self.years = [int(year) for year in arrays["year"].values]
         self.startup_years = arrays.sizes["startup_year"]
@@ -110,6 +119,12 @@ class Inputs:
 
     def survival(self, spell: str) -> Floats:
         return np.exp(-self["E_M"] * self[spell])
+
+    def survival_to(self, fishery: Fishery) -> float:
+        """From 1 January of the PFA year, as the mean of the units that the fishery takes."""
+        route = MATURING if fishery in MATURING else (*NON_MATURING, *OLDER)
+        spells = [self.survival(e) for e in route[: route.index(fishery)] if isinstance(e, str)]
+        return float(np.prod(spells, axis=0)[self.reach(fishery)].mean())
 
     def eggs_per_spawner(self) -> Floats:
         return self["eggs"] * self["prop_female"]
@@ -140,14 +155,19 @@ class Inputs:
         within = america * self["p_C8_2_NAC_gld_mu"], europe * self["p_C8_2_NEC_gld_mu"]
         return np.concatenate(within, axis=-1)
 
+    def is_open(self, stem: str) -> NDArray[np.bool_]:
+        """Where a catch counts. The arrays give a closed fishery one fish, as zero has no log."""
+        log_catch = self[f"log_{stem}_mu"]
+        return log_catch > 0 if self.log_flat else np.ones(log_catch.shape, bool)
+
     def fished(self, catch: str) -> NDArray[np.bool_]:
         """Where one of the homewater catches exists, by sea age, year and unit."""
-        log_catch = self[f"log_{HOMEWATER[catch]}_mu"]
-        exists = np.ones(log_catch.shape, bool)
+        exists = self.is_open(HOMEWATER[catch])
         if catch == "extra_catch":
-            exists = log_catch > 0
+            exists = self[f"log_{HOMEWATER[catch]}_mu"] > 0
         elif catch == "delayed_catch":
-            exists[:, 0], exists[:, 1:] = False, self["theta{}_delSp"][:, :-1] > 0
+            exists[:, 0] = False
+            exists[:, 1:] &= self["theta{}_delSp"][:, :-1] > 0
         return exists
 
     def fitted_years(self, fishery: Fishery) -> slice:
@@ -156,15 +176,20 @@ class Inputs:
             return slice(None, -1)
         return slice(1, None) if fishery in OLDER else slice(None)
 
+    def open_years(self, fishery: Fishery) -> NDArray[np.intp]:
+        """The positions of the fitted years in which a fishery's catch counts."""
+        fitted = np.arange(len(self.years))[self.fitted_years(fishery)]
+        return fitted[self.is_open(fishery.stem)[fitted]]
 
-def checked(arrays: xr.Dataset) -> Inputs:
+
+def checked(arrays: xr.Dataset, harvest_prior: str = PUBLISHED) -> Inputs:
     """The inputs, unless the model cannot be fitted to them."""
     needed = [array for array in LCM_2024.arrays if array.name not in UNUSED]
     if absent := [array.name for array in needed if array.name not in arrays]:
         raise SalmonError(
             f"The life cycle model needs {', '.join(absent)}.", code="model-array-missing"
         )
-    inputs = Inputs(arrays)
+    inputs = Inputs(arrays, harvest_prior)
     if len(inputs.years) < FEWEST_YEARS:
         raise SalmonError(
             f"The life cycle model needs at least {FEWEST_YEARS} years, and was given "

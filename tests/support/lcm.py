@@ -49,15 +49,16 @@ def scatter(model, settings, keep, progress=None):
 class Published:
     """The fish that follow from a draw's survival, maturation, freshwater survival and catches.
 
-    `rates` are the harvest rates that those catches amount to.
+    `rates` are the harvest rates that those catches amount to. With `log_flat` their prior is 1/h,
+    and a catch of one fish or less is no fishery.
     """
 
-    def __init__(self, arrays, draw):
+    def __init__(self, arrays, draw, *, log_flat=False):
+        self.log_flat = log_flat
         self.a = a = {name: array.values for name, array in arrays.items()}
         self.draw, self.rates, self.catches = draw, [], []
         self.years = years = arrays.sizes["year"]
         self.shares = draw["smolts_by_age"] / draw["smolts_by_age"].sum(axis=0)
-        self.river = {name: iter(draw[name]) for name in ("extra_catch", "delayed_catch")}
         smolts = dict.fromkeys(range(-8, years + 8), 0)
         self.returns = np.zeros((2, years, 6))
         self.returns[1, 0] = draw["returns"][1, 0]
@@ -91,6 +92,8 @@ class Published:
             if event.startswith("deltat"):
                 fish *= np.exp(-self.a["E_M"] * self.a[event])
                 continue
+            if self.log_flat and self.a[f"log_{event}_mu"][t] <= 0:
+                continue
             pool = next(units for name, units in POOLS.items() if name in event.split("_"))
             catch = self.draw[event][t - event.startswith(("C8_NAC_3", "C8_NAC_4", "C8_NEC_3"))]
             rate = catch / (fish[pool].sum() if "lbnf" in event else fish[pool])
@@ -101,15 +104,16 @@ class Published:
 
     def take(self, name, stem, fish, where):
         catch = np.zeros_like(fish)
+        if self.log_flat:
+            where = where & (self.a[f"log_{stem}_mu"] > 0)
         for cell in zip(*np.nonzero(where), strict=True):
-            catch[cell] = next(self.river[name])
+            catch[cell] = self.draw[name][int(stem.startswith("C9"))][cell]
             self.rates.append(catch[cell] / fish[cell])
             self.catches.append((stem, cell, catch[cell]))
         return fish - catch
 
     def spawn(self, age, stage):
         a, returns = self.a, self.returns[age]
-        self.river["homewater_catch"] = iter(self.draw["homewater_catch"][age].ravel())
         left = self.take("homewater_catch", f"C{stage}", returns, returns > 0)
         left = self.take("extra_catch", f"C{stage}_sup", left, a[f"log_C{stage}_sup_mu"] > 0)
         delay = a[f"theta{stage}_delSp"]
@@ -132,7 +136,7 @@ class Published:
         variance[:8] += np.log(1 + a["CV_N1_pr"] ** 2)
         weights = a["N_Sample_sm"] * np.concatenate([a["p_smolt_pr"], a["p_smolt"][:-3]]) + 1
         parts = [
-            stats.beta(1, 2).logpdf(self.rates),
+            -np.log(self.rates) if self.log_flat else stats.beta(1, 2).logpdf(self.rates),
             stats.norm(a["min_log_N9"] + s - s**2 / 2, s).logpdf(np.log(self.returns[1, 0])),
             stats.norm(0, np.sqrt(2)).logpdf(survival[0]),
             stats.norm.logpdf([survival[1:6], maturing[:5]]),

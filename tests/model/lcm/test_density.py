@@ -6,15 +6,17 @@ import pytest
 from pytensor.graph import graph_replace
 from scipy import special, stats
 
-from salmondb.model.lcm.density import life_cycle_model, log_gamma_function
-from salmondb.model.lcm.structure import UNUSED
+from salmondb.model.lcm.density import life_cycle_model
+from salmondb.model.lcm.sea import log_gamma_function
+from salmondb.model.lcm.structure import HOMEWATER, UNUSED
 from salmondb.schemas.contracts.lcm_2024 import LCM_2024
 from salmondb.schemas.findings import SalmonError
 from support import ROOT
 from support.lcm import Published, evaluator, points
 
 FRESHWATER = ("cohort_z", "smolt_ages_z")
-ORIGINS = "_origins_z"
+FAROES_STEMS = ("C5_NEC_1_far", "C8_NEC_1_far", "C8_NEC_3_far")
+EITHER_PRIOR = pytest.mark.parametrize("prior", ["published", "log-flat"])
 
 
 def log_density(model):
@@ -31,16 +33,32 @@ def drawer(model):
     )
 
 
-def test_the_returns_and_spawners_are_those_of_the_published_equations(arrays):
-    model = life_cycle_model(arrays)
+def origin_counts(arrays, stem, log_flat):
+    """The sampled fish of each unit, plus one, in the years whose catch is in the model."""
+    if "gld" in stem:
+        europe, america = arrays["p_C8_2_NECNAC_gld_mu"].values.T[..., None]
+        within = (arrays[f"p_C8_2_{c}_gld_mu"].values for c in ("NAC", "NEC"))
+        seen = np.hstack([america * next(within), europe * next(within)])
+    else:
+        seen = arrays[f"p_{stem}_mu"].values
+    used = (arrays[f"log_{stem}_mu"].values > 0) | (not log_flat)
+    if stem.startswith("C8"):
+        used[0 if "NEC_3" in stem else -1] = False
+    return (arrays["N_Sample"].values[:, None] * seen + 1)[used]
+
+
+@EITHER_PRIOR
+def test_the_returns_and_spawners_are_those_of_the_published_equations(arrays, prior):
+    model = life_cycle_model(arrays, prior)
     draw = drawer(model)(points(model, 1)[0])
-    published = Published(arrays, draw)
+    published = Published(arrays, draw, log_flat=prior == "log-flat")
     np.testing.assert_allclose(draw["returns"], published.returns, rtol=1e-10)
     np.testing.assert_allclose(draw["spawners"], published.spawners, rtol=1e-10)
 
 
-def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays):
-    model = life_cycle_model(arrays)
+@EITHER_PRIOR
+def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays, prior):
+    model, log_flat = life_cycle_model(arrays, prior), prior == "log-flat"
     logp, draw = log_density(model), drawer(model)
     weights = arrays["N_Sample_sm"].item() * np.vstack([arrays["p_smolt_pr"], arrays["p_smolt"]])
     weights = weights[:-3].transpose(1, 0, 2) + 1
@@ -48,29 +66,22 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays):
     def levels(point):
         """What a softmax leaves loose: the log of each sum of weights."""
         found = draw(point)
-        for name in (name for name in point if name.endswith(ORIGINS)):
-            stem = name.removesuffix(ORIGINS)
-            if "gld" in stem:
-                europe, america = arrays["p_C8_2_NECNAC_gld_mu"].values.T[..., None]
-                within = (arrays[f"p_C8_2_{c}_gld_mu"].values for c in ("NAC", "NEC"))
-                seen = np.hstack([america * next(within), europe * next(within)])
-            else:
-                seen = arrays[f"p_{stem}_mu"].values
-            counts = arrays["N_Sample"].values[:, None] * seen + 1
-            counts = counts[1:] if "NEC_3" in stem else counts[: len(point[name])]
-            loose = counts / counts.sum(1, keepdims=True) * np.exp(point[name] / np.sqrt(counts))
-            found[name] = np.log(loose.sum(axis=1))
-        return found, np.concatenate([found[name] for name in point if name.endswith(ORIGINS)])
+        loose = []
+        for place, stems in (("faroes", FAROES_STEMS), ("greenland", ["C8_2_gld_tot"])):
+            counts = np.vstack([origin_counts(arrays, stem, log_flat) for stem in stems])
+            moved = np.exp(point[f"{place}_origins_z"] / np.sqrt(counts))
+            loose.extend(np.log((counts * moved).sum(axis=1) / counts.sum(axis=1)))
+        return found, np.array(loose)
 
     def parameters(point):
         found, loose = levels(point)
-        return np.concatenate([Published(arrays, found).parameters(), loose])
+        return np.concatenate([Published(arrays, found, log_flat=log_flat).parameters(), loose])
 
     def log_jacobian(point, step=1e-7):
         """Fresh water's parameters depend only on its own free values: a block apart."""
         columns, here = [], parameters(point)
         for name in point.keys() - FRESHWATER:
-            for cell in np.ndindex(point[name].shape):
+            for cell in map(tuple, np.argwhere(point[name])):
                 moved = point[name].copy()
                 moved[cell] += step
                 columns.append((parameters(point | {name: moved}) - here) / step)
@@ -78,7 +89,7 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays):
 
     def published(point):
         found, loose = levels(point)
-        forwards = Published(arrays, found)
+        forwards = Published(arrays, found, log_flat=log_flat)
         # Gamma variables are Dirichlet shares times an independent gamma total.
         z = point["smolt_ages_z"]
         gamma = np.exp(special.digamma(weights) + np.sqrt(special.polygamma(1, weights)) * z)
@@ -87,10 +98,25 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays):
         helpers = total.sum() + stats.norm(0, 0.1).logpdf(loose).sum()
         return forwards.log_prior() + forwards.log_likelihood() + helpers, log_jacobian(point)
 
+    # A free variable where there is no catch stays at zero, and out of the Jacobian.
     first, second = points(model, 2)
+    for name in HOMEWATER:
+        caught = draw(first)[name] > 0
+        for point in (first, second):
+            point[f"{name}_z"] *= caught[..., caught.any(axis=(0, 1))]
     density, jacobian = np.subtract(published(first), published(second))
     assert abs(jacobian) > 1
     assert logp(first) - logp(second) == pytest.approx(density + jacobian, abs=2e-3)
+
+
+def test_a_free_variable_without_a_catch_is_independent_of_the_fish(arrays):
+    model = life_cycle_model(arrays, "log-flat")
+    logp = log_density(model)
+    for point in points(model, 2):
+        point["homewater_catch_z"][0, 6, 2] = 0
+        before = logp(point)
+        point["homewater_catch_z"][0, 6, 2] = 2
+        assert logp(point) - before == pytest.approx(-2, abs=1e-6)
 
 
 def test_each_array_changes_the_density_unless_it_is_listed(arrays):

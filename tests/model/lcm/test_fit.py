@@ -30,17 +30,13 @@ def replays_the_fitted_years(inputs, draws):
     """From the first year's stock, with each draw's own luck and catches."""
     count, startup = len(draws["pfa"]), inputs.startup_years
     eggs = (draws["spawners"] * inputs.eggs_per_spawner()).sum(axis=1)
-    river = {"homewater_catch": draws["homewater_catch"]}
-    for catch in HOMEWATER.keys() - river.keys():
-        river[catch] = np.zeros_like(draws["returns"])
-        river[catch][:, inputs.fished(catch)] = draws[catch]
     older = (
         draws["returns"][:, 1, 0] / inputs.survival("deltat8_2_1") / inputs.survival("deltat8_2_2")
     )
     smolts = dynamics.smolts_from(draws["smolts_by_age"][:, :, :startup])
     stock = dynamics.Stock(smolts, older, None)
     for t in range(YEARS):
-        catches = {catch: fish[:, :, t] for catch, fish in river.items()}
+        catches = {catch: draws[catch][:, :, t] for catch in HOMEWATER}
         for fishery in FISHERIES:
             fitted = range(YEARS)[inputs.fitted_years(fishery)]
             if t in fitted:

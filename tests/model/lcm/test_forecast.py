@@ -1,5 +1,7 @@
 """The walks ahead, and catch options, against sums done by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import logit
@@ -41,11 +43,14 @@ def outlook():
     return forecast.Outlook.draw(inputs, stock, *rates, np.random.default_rng(1))
 
 
-def spawning(outlook, greenland_t=0, faroes_t=0, *, others_fish=False):
+def spawning(outlook, greenland_t=0, faroes_t=0, *, others_fish=False, american=(0, 0, 0)):
     fish = {"NAC": np.full((4, 1), 200.0), "NEC": np.full((4, 1), 100.0)}
+    at_faroes = (
+        FaroesFish(*np.multiply.outer(f, np.ones((4, 1)))) for f in ((20, 5, 200), american)
+    )
     fishing = advice.Fishing(
         advice.greenland_by_unit(outlook.inputs, fish),
-        advice.faroes_by_unit(outlook.inputs, FaroesFish(20, 5, 200)),
+        advice.faroes_by_unit(outlook.inputs, *at_faroes),
         others_fish,
     )
     return {k: v[0] for k, v in fishing.spawning(outlook, greenland_t, faroes_t).items()}
@@ -69,7 +74,7 @@ def test_without_fishing_only_natural_mortality_acts(outlook):
 
 def test_west_greenland_takes_the_next_years_older_spawners(outlook):
     lost = {age: fish - spawning(outlook, 10)[age] for age, fish in spawning(outlook).items()}
-    labrador = 2000 * recent(outlook, "p_C8_2_NAC_gld_mu")[0] * survival(9) * 0.95
+    labrador = 2000 * recent(outlook, "p_C8_2_NAC_gld_mu")[0] * survival(11) * 0.95
     france = 1000 * recent(outlook, "p_C8_2_NEC_gld_mu")[0] * survival(8) * 0.95
     assert lost["MSW"][:, [LB, FR]] == pytest.approx(np.tile([labrador, france], (3, 1)))
     assert lost["1SW"] == pytest.approx(0, abs=1e-6)
@@ -86,6 +91,26 @@ def test_a_faroes_season_takes_fish_of_two_spawning_years(outlook):
     assert lost["1SW"][:, FR] == pytest.approx([maturing * survival(7)] * 3)
     assert lost["MSW"][:, FR] == pytest.approx([first, later, later])
     assert lost["eggs"][:, :3] == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize("others_fish", [False, True])
+def test_north_american_fish_at_the_faroes_come_off_north_america(outlook, others_fish):
+    without, found = (
+        spawning(outlook, 0, 10, others_fish=others_fish, american=fish)
+        for fish in ((0, 0, 0), (4, 1, 40))
+    )
+    lost = without[advice.OLDER_RETURNS] - found[advice.OLDER_RETURNS]
+    # They would have been home 18 months after 1 January, and were caught after 14, or after 0.5.
+    first = 400 * survival(4)
+    later = first + 10 * survival(17.5)
+    assert lost[:, :3].sum(axis=1) == pytest.approx([first, later, later])
+    assert lost[:, 3:6] == pytest.approx(0, abs=1e-6)
+
+
+def test_catch_options_follow_the_arrays_natural_mortality(outlook):
+    inputs = Inputs(simulate(8, UNITS, seed=1)[0].assign(E_M=0.05))
+    found = spawning(replace(outlook, inputs=inputs))
+    assert found[advice.OLDER_RETURNS][:, LB] == pytest.approx([4e4 * np.exp(-0.05 * 18)] * 3)
 
 
 def test_homewater_catches_can_stay_at_their_five_year_mean(outlook):

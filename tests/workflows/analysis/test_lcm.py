@@ -8,11 +8,13 @@ import polars as pl
 import pytest
 from filelock import FileLock
 
+from salmondb.model.lcm.advice import OLDER_RETURNS
 from salmondb.pages.analysis import lcm as lcm_page
 from salmondb.schemas.areas import COMPLEXES, MANAGEMENT_UNITS, NAC_UNITS, STOCK_UNITS, units_of
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.workflows.analysis.fits import read_fit
 from salmondb.workflows.analysis.models import lcm
+from salmondb.workflows.analysis.models.lcm_rules import Objectives
 from salmondb.workflows.analysis.question import ask
 from salmondb.workflows.analysis.reference import Reference
 from support.lcm import scatter
@@ -166,14 +168,89 @@ def test_both_fisheries_together_agree_with_each_alone(demo, fitted):
     }
 
 
-@pytest.mark.parametrize(("older", "age"), [("large", "MSW"), ("2SW", "2SW")])
-def test_limits_by_sea_age_match_north_americas_older_class(demo, fitted, older, age):
+@pytest.mark.parametrize("limits", ["eggs", "sea-age"])
+@pytest.mark.parametrize("older", ["large", "2SW"])
+def test_the_west_greenland_rule_is_the_annexs_for_any_older_class(demo, fitted, older, limits):
     manifest = fitted.manifest | {"inputs": {"options": {"nac_older": older}}}
-    table, _ = chances(
-        demo, replace(fitted, manifest=manifest), "west-greenland", options=[0], limits="sea-age"
+    table, caveats = chances(
+        demo, replace(fitted, manifest=manifest), "west-greenland", options=[0], limits=limits
     )
     rule = table.filter(level="West Greenland rule", year=2015).select("area", "age").rows()
-    assert rule == [*((unit, age) for unit in NAC_UNITS), ("NEC_S", "MSW"), ("all", None)]
+    assert rule == [*((unit, "2SW") for unit in NAC_UNITS), ("NEC_S", "MSW"), ("all", None)]
+    assert set(table.drop_nulls("required")["level"]) == {"West Greenland rule"}
+    assert ("West Greenland egg rule" in table["level"]) == (limits == "eggs")
+    assert any("follows the Stock Annex's West Greenland rule" in note for note in caveats.notes)
+
+
+@pytest.mark.parametrize("older", ["large", "2SW"])
+def test_rebuilding_objectives_are_met_by_2sw_returns(demo, older):
+    """The annex's objectives: 4,549 fish for the USA, and 25% above 1992-1996 for Scotia-Fundy."""
+    rebuilt = demo.sql("select * from estimates where quantity = 'returns' order by year")
+
+    def returns(area, age, first, last):
+        rows = rebuilt.filter(pl.col("year").is_between(first, last), area=area, age=age)
+        return rows["mean"].to_numpy()
+
+    reference = Reference(demo.path, None, 2014)
+    rule = Objectives(ask("west-greenland"), reference, older, 200).levels()[0]
+    areas = [*NAC_UNITS, "NEC_S"]
+    for area, objective in (("US", 4549), ("SF", 1.25 * returns("SF", "2SW", 1992, 1996).mean())):
+        share = returns(area, "2SW", 2010, 2014) / returns(area, "large", 2010, 2014)
+        share = share if older == "large" else np.ones(1)
+
+        def met(fish, area=area):
+            found = {"MSW": np.zeros((200, 3, 7)), OLDER_RETURNS: np.full((200, 3, 7), fish)}
+            return rule.met(found, areas)[area, "2SW"].mean()
+
+        assert met(0.999 * objective / share.max()) == 0
+        assert met(1.001 * objective / share.min()) == 1
+    if older == "large":
+        assert 0.4 < met(1.00001 * objective / np.median(share)) < 0.8  # three years of five
+
+
+def test_a_fit_and_its_advice_state_the_bias_of_the_last_five_years(demo, folder, fitted):
+    def scaled(year):
+        return 0.8 if year >= 2010 else 1
+
+    given = np.exp(fitted.arrays["log_N9_mu"]).to_series().to_dict()
+    rows = [("returns", unit, "MSW", y, False, n * scaled(y)) for (y, unit), n in given.items()]
+    made_up = pl.DataFrame(
+        rows, ["quantity", "area", "age", "year", "forecast", "median"], orient="row"
+    )
+    summary = pl.concat([made_up, made_up.with_columns(age=pl.lit("1SW"))])
+    facts, (sentence,) = lcm.findings(replace(fitted, summary=summary))
+    south = pl.DataFrame(facts["returns_bias"]).filter(area="NEC_S", age="MSW")
+    assert south.select("all_years", "last_five_years").row(0) == pytest.approx((-0.1, -0.2))
+    assert sentence.count("-20.0% for MSW") == 3
+
+    (note,) = fitted.manifest["notes"]
+    advice = demo.advise("faroes", folder, options=[0], **ANYWAY)
+    assert "2010-2014" in note
+    assert any(note in caveat for caveat in advice.caveats)
+    assert "Mean bias of the fitted returns" in (folder / "fit.html").read_text(encoding="utf-8")
+
+
+def test_log_flat_priors_leave_closed_fisheries_out(demo, fitted, tmp_path):
+    flat = read_fit(fit(demo, tmp_path, at=RELEASE, harvest_prior="log-flat"))
+    assert flat.manifest["choices"] == {"harvest_prior": "log-flat"}
+    assert "has log-flat priors" in flat.manifest["notes"][0]
+    for found, fish in ((flat, 0), (fitted, 1)):
+        faroes = found.draws("sea_catch").sel(fishery="C8_NEC_3_far", catch_year=2012)
+        rivers = found.draws("homewater_catch").sel(area="US", sea_age="1SW", year=2012)
+        assert [faroes.mean(), rivers.mean()] == pytest.approx([fish, fish], rel=0.1)
+
+
+def test_a_north_american_share_at_the_faroes_is_not_charged_to_europe(demo, fitted, monkeypatch):
+    def units(share, tonnes):
+        monkeypatch.setattr(Reference, "faroes_nac_share", lambda *_: share)
+        table, _ = chances(demo, fitted, "faroes", options=[tonnes], limits="sea-age")
+        rows = table.filter(pl.col("area") != "all", level="unit")
+        american = rows["area"].is_in(NAC_UNITS)
+        return rows["probability"].filter(~american), rows["probability"].filter(american)
+
+    (europe, america), (halved, spared) = units(0.5, 200), units(0, 100)
+    assert europe.equals(halved)
+    assert america.sum() < spared.sum()
 
 
 def test_a_warehouse_loaded_from_salmoglob_fits_alike_and_uses_its_limits(
@@ -193,6 +270,9 @@ def test_a_warehouse_loaded_from_salmoglob_fits_alike_and_uses_its_limits(
     countries = advice.table.filter(level="country", year=2016)
     assert countries.filter(probability=0)["area"].to_list() == ["NO", "all"]
     assert not any("derived" in caveat for caveat in advice.caveats)
+    advice = empty.advise("west-greenland", out, options=[0], at=2, **ANYWAY)
+    assert set(advice.table.drop_nulls("required")["level"]) == {"West Greenland egg rule"}
+    assert any("which is not the Stock Annex's" in caveat for caveat in advice.caveats)
     with pytest.raises(SalmonError, match="has no faroes_mean_weight_kg"):
         empty.advise("faroes", out, at=2, **ANYWAY)
 

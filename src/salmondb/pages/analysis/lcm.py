@@ -8,6 +8,7 @@ import polars as pl
 import xarray as xr
 from scipy.stats import norm
 
+from salmondb.model.lcm.bias import returns_bias
 from salmondb.model.lcm.estimates import areas_of, membership
 from salmondb.model.lcm.structure import (
     FISHERIES,
@@ -36,6 +37,7 @@ from salmondb.pages.kit import (
 from salmondb.schemas.areas import AREAS, COMPLEXES, units_of
 from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.analysis.models.lcm_risks import inputs_of
 
 Layer = Line | Points | Rule | Shade
 _Z90 = norm.ppf(0.95)
@@ -202,31 +204,42 @@ def _greenland_origins(fit: Fit, inputs: Inputs) -> Figure:
     return Figure("Origin of the West Greenland catch", panels, y_label="Share", percent=True)
 
 
+def _bias(fit: Fit, inputs: Inputs) -> Table:
+    bias = returns_bias(fit.summary, inputs)
+    rows = [(AREAS[area].name, *figures) for area, *figures in bias.rows()]
+    columns = [Column("Complex"), Column("Sea age")]
+    columns += [Column("All years", "+.1%"), Column("Last five years", "+.1%")]
+    note = "Each year compares the sum of the units' fitted medians with that of their inputs. " + (
+        "The priors on harvest rates are flat in the log, and closed fisheries are left out."
+        if inputs.log_flat
+        else "The published priors on harvest rates pull returns down, most where an input is "
+        "least certain."
+    )
+    return Table("Mean bias of the fitted returns", columns, rows, note=note)
+
+
 def _misfits(fit: Fit, inputs: Inputs) -> Table:
     rows = []
     for quantity, stem in _OBSERVED.items():
         mu, sd = inputs.observed(stem)
         draws = fit.posterior[quantity].sel(area=inputs.units, year=inputs.years)
         median = np.median(draws, axis=(0, 1))
-        for (age, year, unit), z in np.ndenumerate((np.log(median) - mu) / np.maximum(sd, 1e-9)):
+        for age, year, unit in np.argwhere(median > 0):  # a closed fishery may be left out
+            cell = age, year, unit
+            z = (np.log(median[cell]) - mu[cell]) / max(sd[cell], 1e-9)
             series = f"{SEA_AGES[age]} {quantity.replace('_', ' ')}"
             where = AREAS[inputs.units[unit]].name, series, inputs.years[year]
-            rows.append((*where, np.exp(mu[age, year, unit]), median[age, year, unit], z))
+            rows.append((*where, np.exp(mu[cell]), median[cell], z))
     rows.sort(key=lambda row: -abs(row[-1]))
     far = sum(abs(row[-1]) > 2 for row in rows)
     columns = [Column("Stock unit"), Column("Series"), Column("Year", "d")]
     columns += [Column("Input", ",.0f"), Column("Fit", ",.0f"), Column("Distance (SD)", "+.1f")]
-    bias = np.mean([np.log(row[4] / row[3]) for row in rows if "returns" in row[1]])
-    note = (
-        f"The fit's median is more than 2 SD from {far} of {len(rows):,} inputs. Fitted returns "
-        f"differ from their inputs by {np.expm1(bias):+.1%} on average: the priors on harvest "
-        "rates pull them down, most where the input is least certain."
-    )
+    note = f"The fit's median is more than 2 SD from {far} of {len(rows):,} inputs."
     return Table("The inputs furthest from the fit", columns, rows[:_MISFITS_SHOWN], note=note)
 
 
 def sections(fit: Fit) -> list[Section]:
-    inputs = Inputs(fit.arrays)
+    inputs = inputs_of(fit)
     scenario = Paragraph(
         "The forecast has no catch at West Greenland or the Faroes. Other catches, and the "
         "biology, stay at their mean of the last five years. In the panels of PFA, 1SW stands for "
@@ -237,6 +250,7 @@ def sections(fit: Fit) -> list[Section]:
     ]
     walks = {"survival": "post-smolt survival", "maturing": "the proportion maturing"}
     data: list[Block] = [
+        _bias(fit, inputs),
         _misfits(fit, inputs),
         _greenland_origins(fit, inputs),
         Details("Returns", [_fit_to_inputs(fit, inputs, "returns")]),

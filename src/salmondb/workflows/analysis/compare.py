@@ -15,6 +15,7 @@ from salmondb.model.retrospective import LOG_SCALE
 from salmondb.model.risk import TONNES, allowed
 from salmondb.schemas.areas import AREAS, NAC_UNITS, within
 from salmondb.schemas.findings import SalmonError, UsageError
+from salmondb.schemas.text import csv_for_people
 from salmondb.workflows.analysis import advice
 from salmondb.workflows.analysis.caveats import Caveats, caveats_of
 from salmondb.workflows.analysis.fits import Fit, write_described
@@ -190,12 +191,15 @@ def compare(
         caveats.add(
             "notes",
             "In North America one side counts all large salmon, and the other only 2SW fish, so "
-            "the sentence on PFA leaves it out. To compare like with like, fit lcm to 2SW fish "
-            "(--nac-older 2SW).",
+            "the sentence on PFA leaves it out. To compare like with like, fit the life cycle "
+            "model to 2SW fish (--nac-older 2SW).",
         )
     if life_cycles == 1 and limits is None:
         limits = "sea-age"
-        caveats.add("notes", "lcm is tested against limits by sea age, as the PFA models are.")
+        caveats.add(
+            "notes",
+            "The life cycle model is tested against limits by sea age, as the PFA models are.",
+        )
 
     asked = ask("both", homewater=homewater, limits=limits)
     choices = {"homewater": asked.homewater, "limits": asked.limits}
@@ -218,8 +222,8 @@ def compare(
     sentence = " ".join([*verdicts, _headline(alike)])
     result = Comparison(sentence, caveats.sentences(), by_fishery, estimates, options, out)
     files = {
-        "estimates.csv": estimates.write_csv(),
-        **({"catch-options.csv": options.write_csv()} if chances else {}),
+        "estimates.csv": csv_for_people(estimates),
+        **({"catch-options.csv": csv_for_people(options)} if chances else {}),
         "comparison.html": render(result, sides, caveats),
     }
     description = {

@@ -12,6 +12,7 @@ import xarray as xr
 from salmondb.model.diagnostics import SAMPLE, SUMMARY
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.manifest import MANIFEST
+from salmondb.schemas.text import csv_for_people
 from salmondb.warehouse.hashes import sha256
 from salmondb.workflows.folders import write_folder
 
@@ -95,8 +96,8 @@ def write_fit(fit: Fit, page: str) -> dict[str, Any]:
         "constant_data": fit.arrays,
     }
     files: dict[str, bytes | str] = {
-        SUMMARY_FILE: fit.summary.write_csv(),
-        LIMITS_FILE: fit.limits.write_csv(),
+        SUMMARY_FILE: csv_for_people(fit.summary),
+        LIMITS_FILE: csv_for_people(fit.limits),
         POSTERIOR_FILE: bytes(xr.DataTree.from_dict(groups).to_netcdf(engine="h5netcdf")),
         PAGE_FILE: page,
     }
