@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from salmondb.schemas.contracts.base import Array, Contract
 from salmondb.schemas.findings import Check, Finding, SalmonError, UsageError
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
-from salmondb.warehouse.export.cautions import life_cycle_cautions
+from salmondb.warehouse.export.cautions import life_cycle_cautions, outdated_run
 from salmondb.warehouse.export.holes import LABELS, Years, arrange, cause_of, grid_of, where_is
 from salmondb.warehouse.queries import Connection, Point, frame
 from salmondb.warehouse.run_facts import parameters_of
@@ -133,6 +133,8 @@ def assemble(
         )
     if not years:
         arrays.findings.append(_why_span_ends(contract, span, grid, edges))
+    if run and not parameters and point.ref != point.release:  # a run of format 6
+        arrays.findings.append(outdated_run())
     if contract.model == "lcm":
         arrays.findings.extend(life_cycle_cautions(con, contract, point, span))
     arrays.findings.extend(

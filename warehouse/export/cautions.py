@@ -15,7 +15,15 @@ NOT_FROM_1971 = Check(
     "not-from-1971", "warning", "Life cycle arrays do not start where the working group's do")
 ONE_MORTALITY = Check(
     "one-mortality", "warning", "The life cycle model cannot take North America's own mortality")
+RUN_OUTDATED = Check("run-outdated", "warning", "The estimates come from an earlier salmondb")
 # fmt: on
+
+
+def outdated_run() -> Finding:
+    return RUN_OUTDATED.finding(
+        "These estimates were made by an earlier salmondb, which ignored natural mortality and any"
+        " input that it did not know. Reconstruct them again (salmondb reconstruct)."
+    )
 
 
 def life_cycle_cautions(
