@@ -140,4 +140,6 @@ def _row(
     if meaning is None or not meaning.variable:
         return []
     value = number if number == "NA" else float(Decimal(number) / Decimal(repr(meaning.scale)))
-    return [value, *(getattr(meaning, label) for label in LABELS), basis]
+    # NA, since a blank label might be read as a ditto.
+    labels = (*(getattr(meaning, label) for label in LABELS), basis)
+    return [value, *(label or "NA" for label in labels)]

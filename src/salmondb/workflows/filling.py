@@ -76,8 +76,8 @@ def filled(
             code="nothing-to-fill",
         )
     if method == "dirichlet":
-        for country, year in dict.fromkeys((country_of(key.area), key.year) for key in values):
-            values |= split_weights([f for f in fillers if f.country == country], year or 0)
+        for country, year in sorted({(country_of(key.area), key.year or 0) for key in values}):
+            values |= split_weights([f for f in fillers if f.country == country], year)
     same = {"basis": "imputed", "prefilled": False, "scale": 1.0}
     rows = [k._asdict() | same | {"value": v, "reason": how} for k, (v, how) in values.items()]
     return pl.DataFrame(rows, schema=OBSERVATIONS)
