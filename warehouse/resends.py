@@ -29,11 +29,14 @@ def undone_revisions(
         return []
     earlier = frame(
         con,
-        f"""select {", ".join(KEY)}, value, max(revision) as held_at from store.observations
+        f"""select {", ".join(KEY)}, value, heading as "column", max(revision) as held_at
+        from store.observations
         where not withdrawn and list_contains($1::varchar[], variable) group by all""",
         changed["variable"].unique().to_list(),
     )
-    restored = changed.join(earlier, on=[*KEY, "value"], nulls_equal=True, maintain_order="left")
+    # Under another heading, the same number is another table's copy and no older version.
+    same = [*KEY, "value", "column"]
+    restored = changed.join(earlier, on=same, nulls_equal=True, maintain_order="left")
     findings = []
     for (file,), cells in restored.group_by("file", maintain_order=True):
         query = "select max(revision) from store.submissions where sha256 = ?"

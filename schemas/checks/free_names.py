@@ -17,7 +17,8 @@ SIMILAR_NAME = Check(
     load_only=True)
 # fmt: on
 
-_NEAR = 0.87  # about one letter in eight may differ
+# How alike two names must be. Names that one load gives side by side are likelier to be meant.
+_NEAR_STORED, _NEAR_IN_LOAD = 0.87, 0.94
 _MOST_COMPARED = 200  # names in one area
 _is_named = (
     pl.col("variable").is_in([name for name, one in INPUTS.items() if one.categories is None])
@@ -31,11 +32,11 @@ def _names(observations: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _near_miss(name: str, known: dict[str, str]) -> str | None:
+def _near_miss(name: str, known: dict[str, str], cutoff: float) -> str | None:
     """A name with other digits is another series: 1SW is not a slip for 2SW."""
     digits = re.findall("[0-9]+", name)
     rivals = [other for other in known if re.findall("[0-9]+", other) == digits]
-    close = get_close_matches(name[:200], rivals, n=1, cutoff=_NEAR)
+    close = get_close_matches(name[:200], rivals, n=1, cutoff=cutoff)
     return known[close[0]] if close else None
 
 
@@ -57,11 +58,16 @@ def respelled(
     known: dict[str, dict[str, str]] = defaultdict(dict)
     for area, name in old:
         known[area].setdefault(fold(name), name)
+    before = {area: dict(names) for area, names in known.items()}
     spellings, findings, is_stored = [], [], set(old)
     for cell in typed.iter_rows(named=True):
         area, name = cell["area"], cell["category"]
         is_new = fold(name) not in known[area] and len(known[area]) <= _MOST_COMPARED
-        if is_new and (near := _near_miss(fold(name), known[area])):
+        near = is_new and (
+            _near_miss(fold(name), before.get(area, {}), _NEAR_STORED)
+            or _near_miss(fold(name), known[area], _NEAR_IN_LOAD)
+        )
+        if near:
             message = (
                 f"'{name}' starts a new series, but there is one named '{near}'. If they are the "
                 "same, use that name."
