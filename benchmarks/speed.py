@@ -1,17 +1,20 @@
-"""The speed targets, each as a whole process, measured in one run.
+"""The speed targets, measured in one run. All but the previews are of a whole process.
 
-    python benchmarks/speed.py [commands] [rows] [revisions]
+    python benchmarks/speed.py [commands] [previews] [rows] [revisions]
 
-All three parts take about a quarter of an hour. Exits with 1 if a target is missed.
+All parts take about a quarter of an hour. Exits with 1 if a target is missed.
 """
 
 import argparse
 import itertools
+import re
 import shutil
 import statistics
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,11 +108,41 @@ def commands(bench: Bench) -> Iterator[Result]:
         yield bench.against_floor(work, target, db, "load", file)
 
     reconstruction = bench.on_copy(bench.demo, "reconstruct", "--seed", 1, repeats=3)
-    yield within("reconstruct", reconstruction, 10)
+    yield within("reconstruct", reconstruction, 5)
     yield memory("reconstruct", reconstruction, 1)
     report = bench.on_copy(bench.demo, "report", "--out", out / "report.html", repeats=3)
     yield within("report", report, 20)
     yield within("demo", bench.demo_cost, 60)
+
+
+def previews(bench: Bench) -> Iterator[Result]:
+    """What a running process, such as a server, takes over one area's change."""
+    warehouse, text = Warehouse(bench.scratch), FINLAND.read_bytes()
+    last_row = text.splitlines()[-1]
+    changes = {
+        "a new year": text + last_row.replace(b"2014", b"2015", 1) + b"\n",
+        "a revised catch of 1990": re.sub(rb"(?m)^(1990\t)[\d,]+", rb"\g<1>30000", text),
+        "a revised catch of 2014": text.replace(b"19,495", b"19,945"),
+    }
+
+    def timed(work: Callable[[], object], loaded: dict[str, bytes] | None = None) -> Cost:
+        shutil.copy(bench.demo, bench.scratch)
+        if loaded:
+            warehouse.load(loaded)
+        start = time.perf_counter()
+        work()
+        return {"seconds": time.perf_counter() - start}
+
+    for change, content in changes.items():
+        file = {FINLAND.name: content}
+        rerun = bench.median(partial(timed, warehouse.reconstruct, file))
+        yield within(f"reconstruct after {change}", rerun, 1.5)
+        preview = partial(warehouse.load, file, dry_run=True, impact=True)
+        yield within(
+            f"load --dry-run --impact of {change}", bench.median(partial(timed, preview)), 2
+        )
+    full = partial(warehouse.reconstruct, seed=1)
+    yield within("a full reconstruct", bench.median(partial(timed, full), 3), 5)
 
 
 def _dump(bench: Bench, size: int) -> tuple[Path, pl.DataFrame]:
@@ -170,7 +203,7 @@ def revisions(bench: Bench) -> Iterator[Result]:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (commands, rows, revisions)}
+    parts = {part.__name__: part for part in (commands, previews, rows, revisions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--repeats", type=int, default=5, help="runs whose median is taken")
@@ -184,7 +217,7 @@ def main() -> int:
         print("|---|---|---|---|")
         for name in options.parts or parts:
             for work, measure, target, unit, seconds in parts[name](bench):
-                verdict = " (missed)" * (measure > target)
+                verdict = " (missed)" if measure > target else ""
                 missed |= measure > target
                 cells = work, f"{measure:.2f} {unit}{verdict}", f"{target:g} {unit}"
                 print(f"| {' | '.join(cells)} | {seconds:.2f} |", flush=True)

@@ -1,5 +1,6 @@
 """What a change to the inputs does downstream."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import polars as pl
@@ -27,23 +28,42 @@ def impact(con: Connection, old: Point, new: Point) -> Impact:
     """Both sides get the same seed, so only the data differs. `con` must be a rehearsal."""
     stored = run_at(con, new) or run_at(con, old)
     seed, draws = (stored.seed, stored.draws) if stored else (SEED, DRAWS)
-    old, new = (_reconstructed(con, point, seed, draws) for point in (old, new))
-    query = """select quantity, area, age, year, mean as value from estimates_at(?)
-        where quantity in (select unnest(?::varchar[]))"""
-    estimates = (frame(con, query, point.ref, _QUANTITIES) for point in (old, new))
-    return Impact(_moves(*estimates), _moves(_arrays(con, old), _arrays(con, new)))
+    with ThreadPoolExecutor(1) as thread:
+        if reconstruction.is_current(con, old, seed, draws):
+            # The old side is stored already, so it can be read while the new one is worked out.
+            reading = thread.submit(_stored_results, con.cursor(), old)
+            after = _results(con, new, seed, draws)
+            before = reading.result()
+        else:
+            before, after = (_results(con, point, seed, draws) for point in (old, new))
+    return Impact(_moves(before[0], after[0]), _moves(before[1], after[1]))
 
 
-def _reconstructed(con: Connection, point: Point, seed: int, draws: int) -> Point:
-    if reconstruction.is_current(con, point, seed, draws):
-        return point
-    reconstruction.store_new_run(con, point, seed, draws, author=None)
-    return resolve(con, point.revision)
+def _stored_results(cursor: Connection, point: Point) -> tuple[pl.DataFrame, pl.DataFrame]:
+    with cursor:
+        cursor.execute("use warehouse")
+        return _estimates(cursor, point), _arrays(cursor, point)
+
+
+def _results(
+    con: Connection, point: Point, seed: int, draws: int
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if not reconstruction.is_current(con, point, seed, draws):
+        reconstruction.store_new_run(con, point, seed, draws, author=None)
+        point = resolve(con, point.revision)
+    return _estimates(con, point), _arrays(con, point)
+
+
+def _estimates(con: Connection, point: Point) -> pl.DataFrame:
+    query = """select quantity, area, age, year, mean as value from store.estimates
+        where run = ? and quantity in (select unnest(?::varchar[]))"""
+    return frame(con, query, point.run, _QUANTITIES)
 
 
 def _arrays(con: Connection, point: Point) -> pl.DataFrame:
+    columns = ", ".join(["name", *LABELS, "value"])
     return pl.concat(
-        read_cells(con, contract, point, None, choose_options(contract, {})).select(
+        read_cells(con, contract, point, None, choose_options(contract, {}), columns).select(
             pl.lit(contract.name).alias("contract"), "name", *LABELS, "value"
         )
         for contract in NEWEST.values()
