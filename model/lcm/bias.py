@@ -12,7 +12,7 @@ from salmondb.schemas.variables import SEA_AGES
 def returns_bias(summary: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
     """One row per complex and sea age: the mean bias in `all_years` and in the `last_five_years`.
 
-    A year's bias is the sum of the units' fitted medians over that of their input medians, less one.
+    A year's bias is the units' summed fitted medians over their summed input medians, less one.
     """
     fitted = summary.filter(quantity="returns", forecast=False).sort("year")
     rows = []

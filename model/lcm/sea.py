@@ -60,7 +60,7 @@ def _by_fishery(
 def _origin_shares(
     inputs: Inputs, name: str, fisheries: Sequence[Fishery], years: Mapping[Fishery, np.ndarray]
 ) -> dict[Fishery, Tensor]:
-    """The units' shares of these fisheries' catches, as a softmax, and their samples' likelihood."""
+    """The units' shares of these fisheries' catches, and their samples' likelihood."""
     observed = np.vstack([inputs.origins(fishery)[years[fishery]] for fishery in fisheries])
     if not len(observed):
         return {}
