@@ -60,10 +60,9 @@ def _warnings(filler: Filler, year: int, values: Mapping[Key, float]) -> list[Fi
         findings.append(PARTLY_FILLED.finding(message, area=filler.unit, year=year))
     if own and year not in filler.reported and _has_moved(filler, year, own):
         area = filler.country if filler.method == "dirichlet" else filler.unit
-        method = "" if filler.method == "mean" else f" --method {filler.method}"
         message = (
             f"{filler.name}'s {year} was filled from values that have changed since."
-            f" Fill it again (salmondb fill {area} --year {year}{method})."
+            f" Fill it again (salmondb fill {area} --year {year} --method {filler.method})."
         )
         findings.append(FILL_OUTDATED.finding(message, area=filler.unit, year=year))
     return findings

@@ -36,6 +36,7 @@ def test_the_risk_plot_and_tables_show_the_catch_options(demo, pfa_fits, opened,
 
     with opened(text_of(tmp_path / "advice.html")) as page:
         first_season, *_ = plotted(page.locator("figure", has_text="The chance of meeting").first)
+        page.get_by_text("The chances as tables").click()  # countries do not decide the advice
         row = page.locator("tr", has_text="Norway MSW").first.inner_text()
     drawn = first_season["Northern NEAC MSW"]
     assert [drawn["0"], drawn["200"]] == pytest.approx(chances("NEC_N"), abs=1e-3)

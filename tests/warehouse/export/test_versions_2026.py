@@ -16,6 +16,7 @@ from salmondb.warehouse import file
 from salmondb.warehouse.queries import rows
 from support.stewardship import table
 
+ALL = "All years"  # a blank year under a filled one is refused, as it could mean "ditto"
 MORTALITY = {
     Key("natural_mortality", "NEC", year=2010): 0.04,
     Key("natural_mortality", "NEC", year=2014): 0.05,
@@ -39,13 +40,13 @@ def loaded(demo, tmp_path_factory):
     warehouse.load(
         table(
             warehouse,
-            *(f"{k.variable},{k.area},,{k.year or ''},{m}" for k, m in MORTALITY.items()),
+            *(f"{k.variable},{k.area},,{k.year or ALL},{m}" for k, m in MORTALITY.items()),
             *(f"greenland_nac_unit_share,{u},,2005,{x}" for u, x in AMERICAN_SHARES.items()),
             "greenland_nec_unit_share,IR,,2006,0.75",
             "greenland_nec_unit_share,SC_EA,,2006,0.25",
-            "faroes_share,FI,MSW,,0.4",
-            "faroes_share,EW,MSW,,0.6",
-            "conservation_limit,NEC_S,MSW,,200000",
+            f"faroes_share,FI,MSW,{ALL},0.4",
+            f"faroes_share,EW,MSW,{ALL},0.6",
+            f"conservation_limit,NEC_S,MSW,{ALL},200000",
         )
     )
     warehouse.reconstruct(draws=100)

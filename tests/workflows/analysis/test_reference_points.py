@@ -1,11 +1,13 @@
 """The views `reference_points` and `stock_status`, against sums done here."""
 
 import csv
+import shutil
 from math import exp
 
 import polars as pl
 import pytest
 
+from salmondb import Warehouse
 from salmondb.model.biology import MONTHS_TO_COAST, MONTHS_TO_RIVER, NATURAL_MORTALITY
 from salmondb.schemas.areas import NEAC_UNITS, units_of
 from support import EXAMPLE
@@ -20,9 +22,22 @@ def points(warehouse, at=None):
     return {(row["area"], row["age"]): row for row in rows}
 
 
+def without_complex_limits(warehouse):
+    for complex in ("NEC_S", "NEC_N"):
+        for age in ("1SW", "MSW"):
+            warehouse.withdraw(LIMIT, area=complex, age=age, reason="To see the sums")
+    return warehouse
+
+
 @pytest.fixture(scope="module")
-def derived(demo):
-    return points(demo)
+def summed(demo, tmp_path_factory):
+    """The example, without any European limit loaded."""
+    return without_complex_limits(Warehouse(shutil.copy(demo.path, tmp_path_factory.mktemp("sum"))))
+
+
+@pytest.fixture(scope="module")
+def derived(summed):
+    return points(summed)
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +55,13 @@ def test_north_american_limits_are_the_annexs(derived):
     assert (derived["NAC", "2SW"]["derived"], derived["NAC", "2SW"]["basis"]) == (False, "reported")
     raised = exp(NATURAL_MORTALITY * (MONTHS_TO_COAST + MONTHS_TO_RIVER))
     assert derived["LB", "2SW"][RESERVE] == pytest.approx(34_746 * raised)
+
+
+def test_european_complexes_have_the_annexs_limits(demo):
+    loaded = points(demo)
+    found = [loaded[area, age] for area in ("NEC_N", "NEC_S") for age in ("1SW", "MSW")]
+    assert [row[LIMIT] for row in found] == [158_223, 131_356, 565_183, 275_549]  # 3.4.3.1
+    assert {(row["derived"], row["basis"]) for row in found} == {(False, "reported")}
 
 
 def test_objectives_replace_limits_in_the_south(derived, estimates):
@@ -86,6 +108,7 @@ def test_totals_are_the_sums_of_their_units(derived, whole):
 
 
 def test_loaded_limits_override_derived_ones_from_their_revision_on(example, load_rows, derived):
+    without_complex_limits(example)
     load_rows(
         limit("FR", "1SW", 17_400),
         limit("FR", "MSW", 5100),
