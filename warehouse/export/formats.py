@@ -4,6 +4,7 @@ import io
 import struct
 import zipfile
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,31 @@ from salmondb.schemas.text import csv_bytes
 from salmondb.warehouse.export import rds
 from salmondb.warehouse.export.arrays import Arrays
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 Files = dict[str, bytes]
+
+
+def as_dataset(arrays: Arrays) -> "xr.Dataset":
+    """The arrays in memory, with their labels."""
+    import xarray as xr
+
+    return xr.Dataset(
+        {
+            array.name: (
+                array.dimensions,
+                arrays.values(array),
+                {"long_name": array.meaning, "units": array.unit},
+            )
+            for array in arrays.specs
+        },
+        coords={
+            name: list(labels)
+            for array in arrays.specs
+            for name, labels in arrays.labels(array).items()
+        },
+    )
 
 
 def _as_rds(arrays: Arrays) -> Files:

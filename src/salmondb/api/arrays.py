@@ -62,7 +62,8 @@ def export(
             means the newest version, or at a release the one that it meant then. The
             reconstruction's own input files are "neac-inputs", "nac-inputs" and "neac-multiannual".
         out: The folder to write. An earlier export in it is replaced.
-        format: "rds" (the default), "jags", "bugs", "npz" or "csv"; for "lcm" also "salmoglob".
+        format: "rds" (the default), "jags", "bugs", "npz" or "csv". For "lcm" also "salmoglob",
+            and "nimble": the RDS files with a model that runs on them in R.
         at: A release or revision. By default the present.
         years: The first and last year. By default the widest span that has every cell.
         nac_older: What the life cycle model takes as North America's older fish: "large" (the
@@ -74,7 +75,7 @@ def export(
 
     Raises:
         SalmonError: A cell is missing or an estimate is stale, or `out` holds another kind of
-            output.
+            output or an R script that you have edited.
     """
     options = {"nac_older": nac_older}
     table = Path(names) if names else None

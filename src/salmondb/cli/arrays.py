@@ -57,7 +57,7 @@ def export(
     ],
     out: Annotated[Path, option("The folder to write.", "DIR")],
     format: Annotated[
-        str | None, option("rds (default), jags, bugs, npz, csv or salmoglob.", "F")
+        str | None, option("rds (default), jags, bugs, npz, csv, nimble or salmoglob.", "F")
     ] = None,
     years: Years = None,
     nac_older: NacOlder = None,
@@ -97,6 +97,9 @@ def _show_export(result: Any) -> None:
     at = manifest["release"] or f"revision {manifest['revision']}"
     files = f"{len(result.files)} files in {result.files[-1].parent}"
     show.say(f"Wrote {manifest['contract']} at {at}{years}: {files}.")
+    if manifest["format"] == "nimble":
+        script = result.files[-1].with_name("run.R")
+        show.say(f'To check that the model builds in R: Rscript "{script}" 0')
 
 
 @command

@@ -14,13 +14,14 @@ from salmondb.schemas.keys import KEY, STAND_INS
 from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
-from salmondb.warehouse.export.formats import WRITERS
+from salmondb.warehouse.export.formats import WRITERS, as_dataset
 from salmondb.warehouse.export.holes import LABELS, Years
 from salmondb.warehouse.export.manifest import describe, manifest_bytes
 from salmondb.warehouse.queries import Connection, Point, Ref, rows
 from salmondb.warehouse.releases import contracts_at
 from salmondb.warehouse.revisions import current_observations
 from salmondb.warehouse.schema import catalogue_at
+from salmondb.workflows import nimble
 from salmondb.workflows.folders import write_folder
 
 if TYPE_CHECKING:
@@ -57,6 +58,8 @@ def export(
         raise UsageError("A table of names (--names) is for neac-multiannual alone.")
     with file.reading_at(path, at) as (con, point):
         written, findings = files(con, point, name, format, years, options, names)
+    nimble.refuse_to_replace_edits(out, written)
+    findings = [*findings, *nimble.outdated_draws(out, written)]
     manifest = json.loads(written[MANIFEST])
     return Exported(write_folder(out, written), manifest, with_distinct_ids(findings))
 
@@ -79,23 +82,9 @@ def _contract(con: Connection, point: Point, name: str) -> Contract:
 
 def dataset(path: Path, name: str, at: Ref, years: Years | None, options: Options) -> "xr.Dataset":
     """A contract's arrays, labelled, with their manifest as an attribute."""
-    import xarray as xr
-
     with file.reading_at(path, at) as (con, point):
         found = arrays(con, point, name, years, options)
-    manifest = describe(found)
-    return xr.Dataset(
-        {
-            array.name: (
-                array.dimensions,
-                found.values(array),
-                {"long_name": array.meaning, "units": array.unit},
-            )
-            for array in found.specs
-        },
-        coords=manifest["dimensions"],
-        attrs={"manifest": json.dumps(manifest)},
-    )
+    return as_dataset(found).assign_attrs(manifest=json.dumps(describe(found)))
 
 
 def files(
@@ -115,12 +104,14 @@ def files(
     formats = list(WRITERS)
     contract = _contract(con, point, name)
     if contract.model == "lcm":
-        formats.append("salmoglob")
+        formats += ["nimble", "salmoglob"]
     if format not in formats:
         raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
     found = assemble(con, contract, point, years, options)
     if format in WRITERS:
         written = WRITERS[format](found)
+    elif format == "nimble":
+        written = nimble.files(found)
     else:  # a long table can have holes
         found = replace(found, cells=found.cells | found.partial)
         written = _salmoglob(con, found)
