@@ -100,6 +100,7 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays, pri
 
     # A free variable where there is no catch stays at zero, and out of the Jacobian.
     first, second = points(model, 2)
+    second["sea_catch_z"] += 0.5  # so that the two Jacobians differ, and not just by chance
     for name in HOMEWATER:
         caught = draw(first)[name] > 0
         for point in (first, second):
@@ -126,10 +127,13 @@ def test_each_array_changes_the_density_unless_it_is_listed(arrays):
         potentials = evaluator(model, model.potentials)
         return np.subtract(*(sum(potentials(point)) for point in points(model, 2)))
 
+    def altered(name):
+        return arrays.assign({name: arrays[name] * 0.97 + 0.01 * (arrays[name] == 0).all()})
+
     before = contrast(arrays)
     assert contrast(arrays.drop_vars(UNUSED, errors="ignore")) == before
     used = [array.name for array in LCM_2024.arrays if array.name not in UNUSED]
-    inert = [n for n in used if abs(contrast(arrays.assign({n: arrays[n] * 0.97})) - before) < 1e-7]
+    inert = [name for name in used if abs(contrast(altered(name)) - before) < 1e-7]
     assert inert == []
 
 

@@ -79,7 +79,7 @@ def test_north_america_has_four_years_of_returns_and_the_75_percent_rule(
 def test_a_greenland_catch_lowers_only_the_returns_that_it_can_still_reach(advise):
     closed, fished = (
         advise("north-america", options=[0], greenland_catch=tonnes).table.filter(area="LB")
-        for tonnes in (None, 10_000)
+        for tonnes in (None, 1e9)  # more than any draw of the PFA
     )
     assert fished["probability"].to_list() == [closed["probability"][0], 0, 0, 0]
 

@@ -301,7 +301,9 @@ def test_two_releases_show_what_a_revision_did(example, folder, load_rows, tmp_p
     assert "(France, " in result.sentence
     moved = result.catch_options.filter(pl.col("difference").abs() > 0.15, level="country")
     assert "FR" in moved["area"]
-    assert "log_N6_mu" in (tmp_path / "out" / "comparison.html").read_text(encoding="utf-8")
+    page = (tmp_path / "out" / "comparison.html").read_text(encoding="utf-8")
+    assert "Mean of the log of 1SW returns" in page
+    assert "Share of females" not in page.partition("that differ</")[2]
 
 
 def test_the_life_cycle_model_beside_the_pfa_models(demo, folder, fitted, pfa_fits, tmp_path):
