@@ -179,6 +179,8 @@ def management_unit(unit: str) -> str:
 NAC_UNITS = units_of("NAC")
 NEAC_UNITS = units_of("NEC")
 NEAC_COUNTRIES = tuple(dict.fromkeys(map(country_of, NEAC_UNITS)))
+# Each of these answers the data call with a workbook of its own.
+REPORTERS = (*STOCK_UNITS, "FAR", "GLD", "SPM", "NFLB")
 SUB_AREAS = tuple(code for code, area in AREAS.items() if area.kind == "sub_area")
 # What limits and advice are given for: NAC's regions and NEAC's countries, with Iceland in two.
 MANAGEMENT_UNITS = tuple(dict.fromkeys(map(management_unit, STOCK_UNITS)))

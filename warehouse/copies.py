@@ -29,7 +29,7 @@ def copy_of(path: Path, make: Callable[[Path], None]) -> Copy:
     path = path.resolve()
     with _lock:
         # Taken first, so that a change during the copying is noticed next time.
-        identity = _identity(path)
+        identity = identity_of(path)
         known, copy = _kept.pop(path, (None, None))
         # A system may clear old temporary files under a process that runs for weeks.
         if copy is None or known != identity or not copy.path.exists():
@@ -51,7 +51,8 @@ def wal_of(path: Path) -> Path:
     return path.with_name(f"{path.name}.wal")
 
 
-def _identity(path: Path) -> Hashable:
+def identity_of(path: Path) -> Hashable:
+    """Differs whenever the file has changed."""
     states = [file.stat() for file in (path, wal_of(path)) if file.exists()]
     with path.open("rb") as file:
         headers = file.read(_HEADERS)

@@ -72,7 +72,7 @@ def writing(path: Path, *, create: bool = False, format: int | None = None) -> I
     """A connection to a copy, which replaces the file if the block changes it without error."""
     path = path.resolve()
     if not create:
-        _require_file(path)
+        require_file(path)
     draft = path.with_name(f"{path.name}.draft")
     with _plain_errors(path), _locked(path):
         _discard(draft)
@@ -111,7 +111,7 @@ def is_duckdb(path: Path) -> bool:
 @contextmanager
 def _source(path: Path) -> Iterator[Path]:
     """The file to read: the warehouse itself, or the copy that this process keeps of it."""
-    _require_file(path)
+    require_file(path)
     if not _always_copy and _format(path) == schema.FORMAT:
         yield path.resolve()
         return
@@ -164,7 +164,7 @@ def _attached(path: Path, options: str) -> Iterator[Connection]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[Connection, int]]:
-    _require_file(path)
+    require_file(path)
     with _plain_errors(path):
         if not is_duckdb(path):
             raise SalmonError(
@@ -197,7 +197,7 @@ def _editing(draft: Path, format: int | None) -> Iterator[tuple[Connection, bool
         rows(con, "checkpoint")
 
 
-def _require_file(path: Path) -> None:
+def require_file(path: Path) -> None:
     if not path.is_file():
         raise SalmonError(
             f"There is no warehouse at {path}. Name an existing one (--db), start an empty one"

@@ -45,9 +45,13 @@ def author_and_time(author: str | None) -> dict[str, object]:
     """The columns that revisions, runs and releases share. The hash is filled in later."""
     return {
         "created_at": datetime.now(UTC).replace(tzinfo=None),
-        "author": storable(author or os.environ.get("SALMONDB_AUTHOR") or _login()),
+        "author": author_name(author),
         "hash": "",
     }
+
+
+def author_name(author: str | None) -> str:
+    return storable(author or os.environ.get("SALMONDB_AUTHOR") or _login()) or ""
 
 
 def storable(text: str | None) -> str | None:

@@ -22,16 +22,16 @@ from salmondb.etl.write.workbook import (
     remark,
     workbook_bytes,
 )
-from salmondb.schemas.areas import STOCK_UNITS, within
+from salmondb.schemas.areas import REPORTERS, within
 from salmondb.schemas.catalogue import Catalogue
 from salmondb.schemas.keys import KEY, STAND_INS, Key
+from salmondb.schemas.layouts import yearly_columns
 from salmondb.schemas.layouts.base import NOTE, PREFILLED, YEAR, Column
-from salmondb.schemas.layouts.nac import CANADIAN_FISHERIES, NAC_COLUMNS
-from salmondb.schemas.layouts.neac import FORM_OF
+from salmondb.schemas.layouts.nac import CANADIAN_FISHERIES
 from salmondb.schemas.layouts.reference import BIOLOGY
 from salmondb.schemas.variables import INPUTS, Variable
 
-TEMPLATE_AREAS = (*STOCK_UNITS, "FAR", "GLD", "SPM", "NFLB")
+TEMPLATE_AREAS = REPORTERS
 
 _TOP = 3  # the row of headings
 _WAITING = colour("FFF9DB")
@@ -58,7 +58,7 @@ class _Form(NamedTuple):
 
 
 def _forms(area: str, stored: Stored) -> list[_Form]:
-    own = FORM_OF[area].columns if area in FORM_OF else NAC_COLUMNS[area]
+    own = yearly_columns(area)
     forms = [_Form("Data", own)]
     taken = {column.key(area, None) for column in own}
     if area == "NFLB":

@@ -26,8 +26,7 @@ class Impact:
 
 def impact(con: Connection, old: Point, new: Point) -> Impact:
     """Both sides get the same seed, so only the data differs. `con` must be a rehearsal."""
-    stored = run_at(con, new) or run_at(con, old)
-    seed, draws = (stored.seed, stored.draws) if stored else (SEED, DRAWS)
+    seed, draws = _settings(con, old, new)
     with ThreadPoolExecutor(1) as thread:
         if reconstruction.is_current(con, old, seed, draws):
             # The old side is stored already, so it can be read while the new one is worked out.
@@ -39,6 +38,24 @@ def impact(con: Connection, old: Point, new: Point) -> Impact:
     return Impact(_moves(before[0], after[0]), _moves(before[1], after[1]))
 
 
+def estimates_moved(con: Connection, old: Point, new: Point) -> pl.DataFrame:
+    """`impact` without the model arrays, which is quicker."""
+    settings = _settings(con, old, new)
+    return _moves(*(_estimates(con, _reconstructed(con, side, *settings)) for side in (old, new)))
+
+
+def _settings(con: Connection, old: Point, new: Point) -> tuple[int, int]:
+    stored = run_at(con, new) or run_at(con, old)
+    return (stored.seed, stored.draws) if stored else (SEED, DRAWS)
+
+
+def _reconstructed(con: Connection, point: Point, seed: int, draws: int) -> Point:
+    if reconstruction.is_current(con, point, seed, draws):
+        return point
+    reconstruction.store_new_run(con, point, seed, draws, author=None)
+    return resolve(con, point.revision)
+
+
 def _stored_results(cursor: Connection, point: Point) -> tuple[pl.DataFrame, pl.DataFrame]:
     with cursor:
         cursor.execute("use warehouse")
@@ -48,9 +65,7 @@ def _stored_results(cursor: Connection, point: Point) -> tuple[pl.DataFrame, pl.
 def _results(
     con: Connection, point: Point, seed: int, draws: int
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    if not reconstruction.is_current(con, point, seed, draws):
-        reconstruction.store_new_run(con, point, seed, draws, author=None)
-        point = resolve(con, point.revision)
+    point = _reconstructed(con, point, seed, draws)
     return _estimates(con, point), _arrays(con, point)
 
 

@@ -137,7 +137,7 @@ def store(
         revision=None if dry_run else revision,
         dry_run=dry_run,
         changes=changes,
-        rewritten=_rewritten(changes),
+        rewritten=rewritten(changes),
         files=list(reading.originals),
         unchanged=merged.unchanged,
         notes=taken.notes.height,
@@ -152,7 +152,7 @@ def store(
     )
 
 
-def _rewritten(changes: pl.DataFrame) -> pl.DataFrame:
+def rewritten(changes: pl.DataFrame) -> pl.DataFrame:
     return (
         changes.filter(pl.col("old_value").is_not_null(), pl.col("change") != "relabelled")
         .filter(~pl.col("old_basis").is_in(STAND_INS))

@@ -31,7 +31,7 @@ def _facts(snapshot: Snapshot, earlier: Snapshot | None) -> Facts:
         "area": snapshot.area,
         "steps": [],
         **findings.audited(snapshot, since=earlier.revision if earlier else 0),
-        "coverage": _coverage(snapshot),
+        "coverage": coverage(snapshot),
         "stocks": stocks,
         "stock_status": _of_stocks(snapshot, "stock_status", stocks, "year, age"),
         "reference_points": _of_stocks(snapshot, "reference_points", stocks, "age"),
@@ -45,7 +45,7 @@ def _facts(snapshot: Snapshot, earlier: Snapshot | None) -> Facts:
     return facts | {"steps": next_steps(facts)}
 
 
-def _coverage(snapshot: Snapshot) -> list[Facts]:
+def coverage(snapshot: Snapshot) -> list[Facts]:
     """A year is partial with under half as many values as the area's earlier years usually have."""
     rows = snapshot.sql(
         """
