@@ -97,6 +97,9 @@ order by a.position;
 create view store.format_6_releases as
 select name from store.releases where name not in (select release from store.release_contracts);
 
+comment on view store.format_6_releases is
+'Releases made before each one recorded its areas and contracts. One row is one release.';
+
 -- A release has the areas that it was made with. Any other ref has today's.
 create macro store.areas_at(ref) as table
 select * exclude (release) from store.release_areas where release = ref::varchar
@@ -108,6 +111,8 @@ select * from store.catalogue_areas
 where not exists (select 1 from store.releases where name = ref::varchar);
 
 create view store.areas as select * from store.areas_at(store.chosen_ref());
+
+comment on view store.areas is 'The areas at the chosen release or revision. One row is one area.';
 
 -- A run with no record is of format 6, and read these.
 create macro store.variables_read(of_run) as table

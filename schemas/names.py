@@ -8,13 +8,15 @@ from functools import lru_cache
 
 # Marks that only separate words. Every other mark is a sign, and may change a name's meaning.
 _SEPARATORS = frozenset("_-‐‑–—.,;:'’‘`´\"“”«»()[]/\\|")
+_STROKES = frozenset("\u0334\u0335\u0336\u0337\u0338")  # how plain text strikes a letter out
 _BETWEEN_DIGITS = re.compile(r"(?<=[0-9])[\W_]+(?=[0-9])")
 _MINUS = re.compile(r"^[-–—](?=[0-9])|(?<=\w)[-–—]$")
 
 
 def _is_sign(mark: str) -> bool:
     kind = unicodedata.category(mark)
-    return kind == "No" or (kind[0] in "PS" and mark not in _SEPARATORS)  # "No" has ² and ½
+    is_symbol = kind[0] in "PS" and mark not in _SEPARATORS
+    return is_symbol or kind == "No" or mark in _STROKES  # "No" has ² and ½
 
 
 @lru_cache(maxsize=8192)

@@ -33,7 +33,7 @@ class Receipt:
     years: tuple[int, ...] = ()
     year_column: str | None = None  # its letter
     units: tuple[str, ...] = ()  # as the file has them: % for a column of percents
-    decimal_mark: str | None = None  # None where no number is typed with one
+    decimal_mark: str | None = None  # of numbers typed as text; None if nothing settles it
     bases: tuple[str, ...] = ()
     read: int = 0  # values, labels, headings and notes
     known: int = 0  # harmless: our own template's text, row numbers, totals that add up

@@ -31,9 +31,15 @@ def is_all_years(cell: Cell) -> bool:
     return fold(text_of(cell)) in ("all", fold(ALL_YEARS))
 
 
-def free_text(cell: Cell) -> str:
+def free_text(cell: Cell) -> str | Fault:
     """A name of the provider's own choosing, without the marks that a word processor swaps in."""
-    return unicodedata.normalize("NFC", text_of(cell)).translate(_TYPOGRAPHY)
+    if isinstance(cell, Fault):
+        return cell
+    name = unicodedata.normalize("NFC", text_of(cell)).translate(_TYPOGRAPHY)
+    if is_none(name) or not any(map(str.isalnum, name)):  # a ditto mark, say
+        message = "This row has no name. Write it in full in each row."
+        return Fault(checks.UNKNOWN_LABEL, shown(name), message)
+    return name
 
 
 def read_area(cell: Cell) -> str | Fault:

@@ -18,12 +18,13 @@ from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 _FEW_WORDS = 3  # with no more other words than these, what a text names is its subject
 _LONGEST_TEXT, _LONGEST_NAME = 2_000, 8  # in characters, and in words
 _AREA_LABELS, _YEAR_LABELS = frozenset(map(fold, AREA)), frozenset(map(fold, YEAR))
-LABELS = _AREA_LABELS | _YEAR_LABELS | {"basis"}
+_COUNTRY_LABELS = frozenset(("country", "pays", "land", "maa", fold("страна")))
+LABELS = _AREA_LABELS | _COUNTRY_LABELS | _YEAR_LABELS | {"basis"}
 
 _OTHER_NAMES = {
     "NO": "Norge Noreg Norvège Norja Норвегия Norwegian norsk",
     "SW": "Sverige Suède Ruotsi Швеция Swedish svensk",
-    "FI": "Suomi Finlande Финляндия Finnish",
+    "FI": "Suomi Suomen Finlande Финляндия Finnish",
     "IC": "Islande Icelandic",
     "RU": "Россия Russie Russland Ryssland Venäjä Russian",
     "IR": "Irlande Éire Irish",
@@ -44,7 +45,11 @@ _NAMES = {
     },
     **{fold(code): code for code in AREAS if code.startswith("SFA")},
 }
-_CODES = {fold(code): code for code in AREAS}
+_ISO_CODES = {"FRA": "FR", "IRL": "IR", "ISL": "IC", "NOR": "NO", "RUS": "RU", "SWE": "SW"}
+_CODES = {fold(code): _ISO_CODES.get(code, code) for code in (*AREAS, *_ISO_CODES)}
+_SHORTEST_STEM, _LONGEST_ENDING = 5, 3  # in letters: Norge-s, Norja-ssa, svensk-a
+_CAPITAL_INSIDE = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")  # as in NorwayCatch
+_PARENT_STATES = re.compile(r"(?i)\b(canada|u\.?k|united kingdom|(great )?britain)\b")
 _ANNEX_NAMES = {fold(area.annex_name): code for code, area in AREAS.items() if area.annex_name}
 _WORD = re.compile(r"[^\W\d_]+|[0-9]+[^\W\d_]*|[^\w\s.,;:'’\"()\[\]/\\|–—-]")
 _SEAS = re.compile(r"(?i)north[\W_]*(east[\W_]*)?atlantic|(norwegian|irish|labrador) sea\b")
@@ -58,8 +63,8 @@ _STAND_IN_WORDS = {
     "imputed": re.compile(r"\b(imput|interpol|extrapol|infill|gap.?fill|carried forward)"),
 }
 _EXAMPLE = (
-    r"(?:ex[ae]mp(?:les?|el)|eksempel|esimerkki|dæmi|пример|образец|dummy|fictitious|fictif|fake"
-    r"|made.up|specimen|obsolete|superseded|withdrawn|cancelled|ignore|void)"
+    r"(?:ex[ae]mp(?:les?|el)|eksempel|esimerkki|dæmi|пример|образец|dummy|ficti(?:tious|fs?|ves?)|fiktiva?|fake"
+    r"|sýnishorn|made.up|specimen|obsolete|superseded|withdrawn|cancelled|ignore|void)"
 )
 _DISOWNED = re.compile(
     rf"\b{_EXAMPLE} (?:only|seulement|values|numbers|figures)\b|\billustrati\w+ (?:only|purposes)"
@@ -105,14 +110,22 @@ def _longest_name(words: list[str], names: dict[str, str]) -> tuple[str | None, 
     return None, 0
 
 
+def _inflected(word: str) -> str | None:
+    """The area of a name with a grammatical ending."""
+    name = fold(word)
+    stems = (name[:-count] for count in range(1, _LONGEST_ENDING + 1))
+    return next((_NAMES[s] for s in stems if len(s) >= _SHORTEST_STEM and s in _NAMES), None)
+
+
 def _areas_in(words: list[str], with_codes: bool) -> tuple[set[str], list[str]]:
     """The areas that some words name, and the words left over."""
     areas, rest, at = set(), [], 0
     while at < len(words):
         ahead = words[at : at + _LONGEST_NAME]
         area, count = _longest_name(ahead, _NAMES)
-        if not area and with_codes and ahead[0].isupper():
+        if not area and with_codes and (ahead[0].isupper() or len(words) == 1):
             area, count = _longest_name(ahead, _CODES)
+        area = area or _inflected(ahead[0])
         if area:
             areas.add(area)
         else:
@@ -143,6 +156,7 @@ def _is_year(word: str) -> bool:
 def read_statement(text: str, is_name: bool = False) -> Statement:
     """`is_name` is for the name of a file or sheet, where a word in capitals may be a code."""
     text = unicodedata.normalize("NFC", text[:_LONGEST_TEXT])
+    text = _CAPITAL_INSIDE.sub(" ", text) if is_name else text
     lower = text.casefold().replace("’", "'")
     label, colon, value = text.replace("=", ":").partition(":")
     if colon and fold(label) in LABELS:
@@ -170,6 +184,14 @@ def read_statement(text: str, is_name: bool = False) -> Statement:
         doubts=bool(_DOUBTED.search(plain)),
         other_words=0 if [word.casefold() for word in rest] == [basis] else len(rest),
     )
+
+
+def names_unknown_country(text: str) -> bool:
+    """Whether a text such as "Country: Denmark" gives a country that has none of our areas."""
+    label, _, name = text.partition(":")
+    if fold(label) not in _COUNTRY_LABELS or not name.strip() or _PARENT_STATES.search(name):
+        return False
+    return not read_statement(text).areas
 
 
 def is_area_label(text: str) -> bool:

@@ -3,7 +3,7 @@
 import re
 
 _WORDS = {
-    "t": "t tonne tonnes ton tons tonn tonnia tonnit mt т тонн тонны тоннах",
+    "t": "t tonne tonnes ton tons tonn tonnia tonnit tonnum mt т тонн тонны тоннах",
     "kg": "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes kiloa кг",
     "%": "% percent percents percentage percentages pct pourcent pourcentage prosent procent"
     " prósent prosenttia процент процентах",

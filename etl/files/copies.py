@@ -12,7 +12,7 @@ from typing import Any
 
 from salmondb.etl import checks
 from salmondb.etl.cells import prefill
-from salmondb.etl.cells.grid import Aside, Cell, Fault, Sheet, address, text_of
+from salmondb.etl.cells.grid import MERGED_MARK, Aside, Cell, Fault, Sheet, address, text_of
 from salmondb.etl.limits import Refusal
 from salmondb.etl.log import Log
 from salmondb.schemas.findings import Check
@@ -85,6 +85,12 @@ class Memory:
             case _:
                 raise ValueError("not a fact")
 
+    def _original(self, cell: Cell) -> Cell:
+        """The fault that a text stands for, even where a merge hides that text."""
+        if isinstance(cell, Fault):
+            return self.faults.get(cell.text.removesuffix(MERGED_MARK), cell)
+        return self.faults.get(cell, cell) if isinstance(cell, str) else cell
+
     def restore(self, sheets: list[Sheet]) -> None:
         """Give the copied sheets back their origins, faulty cells and text boxes."""
         files = set(self.origins.values())
@@ -93,7 +99,7 @@ class Memory:
             # With one original, a sheet is known even after it has been renamed.
             sheet.copied_from = min(files) if len(files) == 1 else self.origins.get(name or "")
             for cells in sheet.rows if self.faults else ():
-                cells[:] = [self.faults.get(c, c) if isinstance(c, str) else c for c in cells]
+                cells[:] = map(self._original, cells)
         for name, aside in self.asides:
             if owner := copied.get(name) or next(iter(copied.values()), None):
                 owner.asides.append(aside)

@@ -32,6 +32,7 @@ _STRAY = re.compile("[\udc80-\udcff]")
 _AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
+_QUOTED_NUMBER = re.compile(r'[\r\n]"[0-9]+"')
 _NOT_TEXT = "The file is not text or a workbook. Save the table as .xlsx or .csv."
 _HEAD = 200_000  # characters in which the headings are looked for
 
@@ -152,11 +153,19 @@ def _check_quotes(rows: list[list[str]], separator: str) -> None:
             raise Refusal(f"A quotation mark in row {number} is not closed. Remove or close it.")
 
 
-def _add_row_number_heading(rows: list[list[str]]) -> None:
-    """R's write.table numbers the rows from 1, and leaves that column out of the headings."""
-    numbered = enumerate(islice(rows, 1, None), 1)
-    is_numbered = all(len(row) == len(rows[0]) + 1 and row[0] == str(n) for n, row in numbered)
-    if is_numbered and any(row[-1] for row in rows[1:]):
+def _add_row_number_heading(rows: list[list[str]], text: str, separator: str) -> None:
+    """R's write.table numbers the rows, and leaves that column out of the headings.
+
+    A subset keeps its old numbers. They are trusted only where they cannot be the first half of a
+    number such as 8,422, nor a year.
+    """
+    body = rows[1:]
+    if not all(len(row) == len(rows[0]) + 1 and row[0].isdecimal() for row in body):
+        return
+    is_from_one = all(row[0] == str(n) for n, row in enumerate(body, 1))
+    is_apart = separator not in ", " or bool(_QUOTED_NUMBER.search(text, 0, _HEAD))
+    is_subset = is_apart and any(len(row[0]) != len("2015") for row in body)
+    if (is_from_one or is_subset) and any(row[-1] for row in body):
         rows[0].insert(0, "")
 
 
@@ -194,5 +203,5 @@ def split(text: str, score: Callable[[Sequence[Cell]], int]) -> Sheet:
         ) from error
     if len(rows) < lines:
         _check_quotes(rows, separator)
-    _add_row_number_heading(rows)
+    _add_row_number_heading(rows, text, separator)
     return Sheet(None, cast("list[list[Cell]]", rows), separator)

@@ -7,6 +7,7 @@ import polars as pl
 
 from salmondb.etl import checks, limits
 from salmondb.etl.cells.grid import Place, address, letters, position, shown, text_of
+from salmondb.etl.cells.statements import read_statement
 from salmondb.etl.cells.units import names_multiple
 from salmondb.etl.parse import clashes, evidence, formatting, non_data_rows
 from salmondb.etl.parse.context import SCHEMA, ParsedFile
@@ -14,7 +15,7 @@ from salmondb.etl.parse.evidence import Source
 from salmondb.etl.parse.ledger import Ledger
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, common_area
-from salmondb.schemas.keys import BASES
+from salmondb.schemas.keys import BASES, SERIES
 from salmondb.schemas.layouts.base import UNITS_OF_SCALE
 from salmondb.schemas.receipts import Quote, Receipt
 
@@ -47,6 +48,10 @@ def _area_evidence(table: Table, sources: list[Source]) -> tuple[str, ...]:
     return named or ("its form" if header.columns else "its variables",)
 
 
+def _is_understood(name: str) -> bool:
+    return read_statement(name, is_name=True).is_understood
+
+
 @dataclass
 class SheetAccount:
     """The receipts of one sheet, and the text in it that no finding has spoken of."""
@@ -55,6 +60,7 @@ class SheetAccount:
     parsed_file: ParsedFile
     receipts: list[Receipt] = field(default_factory=list)
     unexplained: list[tuple[str | None, str]] = field(default_factory=list)  # cell and text
+    series: set[tuple] = field(default_factory=set)  # those that its tables hold
     _counted: int = 0  # rows so far
     _comments_read: set[Place] = field(default_factory=set)
 
@@ -82,6 +88,8 @@ class SheetAccount:
             decimal_mark=table.notation.mark,
         )
         receipt = describe(receipt, frame, parsed_file)
+        if table.sheet.name:
+            self.series.update(frame.select(SERIES).unique().iter_rows())
         rows = range(self._counted, table.end)
         comments = self._take_comments(table, rows, frame, receipt)
         self._take_loose_notes(table, receipt)
@@ -185,6 +193,20 @@ class SheetAccount:
             quotes=(*first.quotes, *more)[: limits.FINDINGS],
         )
         self.parsed_file.receipts += self.receipts
+
+    def warn_of_name(self, earlier: list["SheetAccount"]) -> None:
+        """Only its name says why a sheet goes on with another's series: it may be an example."""
+        name = self.ledger.sheet.name or ""
+        twin = next((one for one in earlier if not self.series.isdisjoint(one.series)), None)
+        if not twin or self.unexplained or twin.unexplained or self.ledger.said:
+            return  # any text on either sheet has its own finding
+        names = name, twin.ledger.sheet.name or ""
+        if not (self.ledger.sheet.copied_from or all(map(_is_understood, names))):
+            message = (
+                f"Sheets '{names[1]}' and '{name}' hold the same series, and both were read. If "
+                "one is an example or an old version, delete it."
+            )
+            self.ledger.report(checks.TEXT_NOT_UNDERSTOOD, message, None)
 
     def warn_of_text(self, accounts: list["SheetAccount"]) -> None:
         """Prepare the sheet's one warning. It is given at once if another sheet is its twin."""

@@ -3,6 +3,8 @@
 import polars as pl
 
 from salmondb.etl import checks
+from salmondb.etl.cells.grid import Cell, text_of
+from salmondb.etl.cells.labels import is_none
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.keys import KEY
 from salmondb.schemas.layouts.base import Role
@@ -17,6 +19,11 @@ _IF_BLANK: dict[Role, str] = {
 }
 
 
+def is_left_out(cell: Cell, role: Role) -> bool:
+    """R writes a blank year or area as NA, and people write a dash. For other labels, NA is meant."""
+    return is_none(cell) if role in ("year", "area") else not text_of(cell)
+
+
 def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Series]) -> set[int]:
     """Report the rows whose blank label may repeat the one above. Returns those that are refused.
 
@@ -28,15 +35,17 @@ def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Se
         if not is_blank.any() or is_blank.all():
             continue
         doubtful = _doubtful(keys.with_columns(blank=is_blank), role)
-        is_error = role in ("year", "area")
+        column = table.header.roles[role]
         for row, above, same_variable in doubtful.select("row", "above", "same_variable").rows():
             message = (
                 f"This row has no {role}, and a row above it has {above}. As it stands, "
                 f"{_IF_BLANK[role]}."
             )
-            # Under another variable, a blank is more likely to be meant.
+            # Under another variable, or as NA, a year is more likely to be left out on purpose.
+            is_blank_year = role == "year" and not text_of(table.sheet.get(row, column))
+            is_error = role == "area" or is_blank_year
             check = checks.BLANK_LABEL if is_error and same_variable else checks.LABEL_IN_DOUBT
-            table.report(check, message, row, table.header.roles[role], group=(table.top, role))
+            table.report(check, message, row, column, group=(table.top, role))
             if check is checks.BLANK_LABEL:
                 refused.add(row)
     return refused

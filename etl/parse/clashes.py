@@ -5,6 +5,7 @@ import polars as pl
 from salmondb.etl import checks
 from salmondb.etl.cells import units
 from salmondb.etl.cells.grid import Place, position
+from salmondb.etl.cells.statements import names_unknown_country
 from salmondb.etl.parse.evidence import Source
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, ancestors, overlap
@@ -54,6 +55,13 @@ def check_areas(
         if isinstance(source.area, str):
             concerned = [one for one in series if _concerns(source.area, one[0], catalogue)]
             _check_claim(table, source, source.area, concerned)
+            _check_name(table, source, sources)
+        elif series and names_unknown_country(source.text):
+            message = (
+                f"{source.quoted} names a country that is not a known area, and the table is read "
+                f"as {AREAS[series[0][1]].name}'s. Check that this is right."
+            )
+            _report(table, source, checks.AREA_IN_DOUBT, message)
         elif source.area is None and (other := _other_area(source, series, catalogue)):
             message = (
                 f"{source.quoted} names {AREAS[other].name}, but the table is read as "
@@ -63,6 +71,23 @@ def check_areas(
             is_second_line = any(one.area and _are_adjacent(one, source) for one in sources)
             is_firm = source.is_firm and AREAS[other].kind not in _WIDE_KINDS and not is_second_line
             _report(table, source, checks.WRONG_AREA if is_firm else checks.AREA_IN_DOUBT, message)
+
+
+def _check_name(table: Table, source: Source, sources: list[Source]) -> None:
+    """A file's or sheet's name that gives an area may still suggest another."""
+    if source.kind not in ("file", "sheet") or table.area is None:
+        return
+    rivals = [area for area in sorted(source.says.areas) if AREAS[area].kind != "fishery"]
+    others = (one for one in sources if one is not source)
+    if not any(one.area or one.says.areas for one in others):
+        # Alone, a sheet named SW may be Sweden, or the south-west of Norway or Iceland.
+        rivals += [code for code in AREAS if code.endswith(f"_{source.text.upper()}")]
+    if names := [AREAS[area].name for area in rivals if not _fits(area, table.area)]:
+        message = (
+            f"{source.quoted} may mean {' or '.join(names)}, but the table is read as "
+            f"{AREAS[table.area].name}'s. Make the name say one area, in full."
+        )
+        _report(table, source, checks.AREA_IN_DOUBT, message)
 
 
 def _are_adjacent(one: Source, other: Source) -> bool:
@@ -99,11 +124,17 @@ def _other_area(source: Source, series: list[tuple], catalogue: Catalogue) -> st
     return None if fits else next(iter(narrowest), None)
 
 
+def _is_dateline(source: Source) -> bool:
+    """A footnote, comment or page header that gives a year and nothing unknown."""
+    return source.kind == "aside" and source.says.is_understood
+
+
 def check_years(table: Table, sources: list[Source], frame: pl.DataFrame) -> None:
     dated = [
         source
         for source in sources
-        if source.says.years and (source.kind in ("title", "sheet", "file") or source.is_firm)
+        if source.says.years
+        and (source.kind in ("title", "sheet", "file") or source.is_firm or _is_dateline(source))
     ]
     if table.undated and dated:
         _report_undated(table, max(dated, key=lambda one: (one.kind != "file", one.is_firm)))
@@ -167,7 +198,9 @@ def check_units(table: Table, sources: list[Source], own: set[str]) -> None:
                 f"{source.quoted} speaks of {unit}, but numbers in this table are read in {names}."
                 f" Write them in {names}, and correct or remove these words."
             )
-            is_firm = is_stated and unit not in own and source.kind in ("title", "sheet")
+            is_letter = source.kind == "sheet" and len(source.text) == 1  # t may just be a table
+            is_near = source.kind in ("title", "sheet") and not is_letter
+            is_firm = is_stated and unit not in own and is_near
             _report(table, source, checks.STATED_UNIT if is_firm else checks.UNIT_IN_DOUBT, message)
 
 
@@ -188,7 +221,7 @@ def check_standing(table: Table, sources: list[Source], bases: set[str]) -> None
                 "words if it should be loaded."
             )
             _report(table, source, checks.MARKED_NOT_DATA, message)
-        elif (says.doubts and is_near) or (says.disowns and source.kind == "aside"):
+        elif (says.doubts and is_near) or (says.disowns and source.kind in ("aside", "file")):
             message = (
                 f"{source.quoted} suggests that this table is not data, but it was read. Delete "
                 "it if it should not be loaded."

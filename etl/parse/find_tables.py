@@ -150,7 +150,8 @@ def read_sheets(sheets: list[Sheet], parsed_file: ParsedFile, log: Log) -> None:
             is_titled = is_template and any(source.decides for source in head)
             unknown_sheets.report_unknown(ledger, must_be_read=is_titled or not any(tops))
         account.close()
-    for account in accounts:
+    for number, account in enumerate(accounts):
+        account.warn_of_name(accounts[:number])
         account.warn_of_text(accounts)
     if errors(log.findings):
         return

@@ -17,7 +17,7 @@ from salmondb.etl.cells.grid import Cell, Fault, letters, shown, text_of
 from salmondb.etl.cells.labels import free_text, is_all_years, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import MARKS, Notation
 from salmondb.etl.limits import Refusal
-from salmondb.etl.parse.blanks import check_blank_labels
+from salmondb.etl.parse.blanks import check_blank_labels, is_left_out
 from salmondb.etl.parse.context import ParsedFile
 from salmondb.etl.parse.non_data_rows import is_total, set_aside
 from salmondb.etl.parse.table import Table
@@ -223,7 +223,7 @@ def _without_doubtful_blanks(
         if takers and (role in roles or role == "year"):
             cells = map(itemgetter(roles[role]), rows) if role in roles else [""] * len(rows)
             distinct, codes = _factorize(list(cells))
-            is_blank = pl.Series([not text_of(cell) for cell in distinct]).gather(codes)
+            is_blank = pl.Series([is_left_out(cell, role) for cell in distinct]).gather(codes)
             blank[role] = is_blank.gather(frame["row"]) & frame["variable"].is_in(takers)
     keys = frame.with_columns(pl.col("row") + table.top + 1)
     refused = keys["row"].is_in(check_blank_labels(table, keys, blank))

@@ -1,9 +1,7 @@
 """The one way in for every file."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from pathlib import Path
@@ -25,6 +23,7 @@ from salmondb.etl.parse.find_tables import read_sheets
 from salmondb.etl.parse.nimble import RList, read_lists
 from salmondb.schemas.areas import AREAS, find_area, unknown_area
 from salmondb.schemas.catalogue import BUILT_IN, Catalogue
+from salmondb.schemas.collector import collector_paused
 from salmondb.schemas.findings import Finding, errors
 from salmondb.schemas.frames import NOTES
 from salmondb.schemas.keys import KEY, Basis
@@ -49,18 +48,6 @@ class Reading:
         """Every area that a value or a note was read for."""
         found = {*self.observations["area"].unique(), *self.notes["area"].unique()}
         return [code for code in AREAS if code in found]
-
-
-@contextmanager
-def _gc_paused() -> Iterator[None]:
-    """Pause garbage collection, which would scan a large table's many small lists repeatedly."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _corrections(
@@ -172,7 +159,7 @@ def read(
         findings.append(checks.UNREADABLE_FILE.finding("There is no table to read. Name a file."))
     frames, notes = [SCHEMA.to_frame()], []
     receipts = [Receipt(file) for file in dict.fromkeys(f.file for f in findings) if file]
-    with _gc_paused():
+    with collector_paused():
         parsed_files = _parse_files(files.sources, options)
     for source, parsed_file, log in parsed_files:
         own = _with_bases(source, parsed_file, log)

@@ -5,6 +5,7 @@ import re
 from salmondb.etl import checks
 from salmondb.etl.cells.grid import text_of
 from salmondb.etl.parse.table import Table
+from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 
 # Headings that can only mean row numbers, and those that R or pandas gives a column without one.
 _NAMED = re.compile(
@@ -18,16 +19,21 @@ _MANY = 9  # so many rising numbers are no accident
 
 
 def _counts_rows(heading: str, numbers: list[int], is_leading: bool) -> bool:
-    if len(set(numbers)) < len(numbers) or not numbers:
+    if not numbers:
         return False
     if _NAMED.fullmatch(heading):
         return True
-    first, count = min(numbers), len(numbers)
-    is_run = max(numbers) - first == count - 1
     if not is_leading:
         return False
-    if _UNNAMED.fullmatch(heading) or _ID.fullmatch(heading):
-        is_subset = count > _MANY and numbers == sorted(numbers)  # R keeps the old numbers
+    # Rows keep their old numbers when some are picked out or tables are joined, so any will do.
+    # Years will not: they mean that the headings have slipped.
+    are_years = all(EARLIEST_YEAR <= number <= LATEST_YEAR for number in numbers)
+    if _UNNAMED.fullmatch(heading):
+        return not are_years
+    first, count = min(numbers), len(numbers)
+    if _ID.fullmatch(heading):
+        is_run = sorted(numbers) == list(range(first, first + count))
+        is_subset = count > _MANY and numbers == sorted(set(numbers))
         return is_subset or (is_run and (first <= 1 or count > 2))
     return count > _MANY and first <= 1 and numbers == list(range(first, first + count))
 

@@ -9,6 +9,7 @@ from typing import Any
 from salmondb.etl import checks, limits
 from salmondb.etl.cells.grid import Cell, Fault, Sheet, address, shown, text_of
 from salmondb.etl.cells.numbers import Notation, is_number
+from salmondb.etl.log import FEW
 from salmondb.etl.parse import headings
 from salmondb.etl.parse.headings import Header
 from salmondb.etl.parse.ledger import Ledger
@@ -17,6 +18,7 @@ from salmondb.schemas.findings import Check
 # Two cells of a CSV that may be the halves of one number, such as 8,422.
 _SPLIT = re.compile(r"(^|,)[0-9]{1,3},[0-9]{3}(\.[0-9]+)?(,|$)")
 _UNKNOWN_NOTATION = Notation(None)
+_MOST_REPEATS = 50  # so that each year of a real series still gets its own finding
 
 
 @dataclass
@@ -49,9 +51,11 @@ class Table:
         self.ledger.report(check, message, (row, column), column=self.header.text(column), **where)
 
     def fault(self, fault: Fault, row: int, column: int, **where: Any) -> None:
-        # A label that is blank in row after row has one cause.
-        group = None if fault.text else (self.top, column)
-        where |= {"value": fault.text or None, "group": group}
+        """A blank, a text or a run of years that is filled down a column has one cause."""
+        is_year = fault.check is checks.IMPOSSIBLE_YEAR and fault.text.isdecimal()
+        cause = "years" if is_year else fault.text
+        most = _MOST_REPEATS if fault.text else FEW
+        where |= {"value": fault.text or None, "group": (self.top, column, cause), "most": most}
         self.report(fault.check, fault.message, row, column, **where)
 
     def check_headings(self) -> bool:

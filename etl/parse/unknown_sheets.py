@@ -4,12 +4,14 @@ from salmondb.etl import checks, limits
 from salmondb.etl.cells import prefill
 from salmondb.etl.cells.grid import Sheet, shown, text_of
 from salmondb.etl.cells.units import names_multiple
+from salmondb.etl.files.copies import FACT_COLUMN
 from salmondb.etl.parse import headings
 from salmondb.etl.parse.ledger import Ledger
 
 _HEAD = 20  # the rows in which an unknown table's headings are looked for
 _MOST_QUOTED = 12
-_OUR_WIDTHS = {prefill.RECORD: 1, prefill.DEFINITIONS: 6, prefill.FINDINGS: 6}  # in columns
+# How many columns we fill on each of our own sheets.
+_OUR_WIDTHS = {prefill.RECORD: 1, prefill.DEFINITIONS: 6, prefill.FINDINGS: FACT_COLUMN + 1}
 
 
 def is_ours(sheet: Sheet) -> bool:

@@ -11,7 +11,7 @@ from salmondb.etl.cells import numbers
 from salmondb.etl.cells.grid import Cell, Fault, address, text_of
 from salmondb.etl.cells.labels import free_text, is_all_years, is_none, read_area, read_label
 from salmondb.etl.cells.numbers import NOT_REPORTED, Notation
-from salmondb.etl.parse.blanks import check_blank_labels
+from salmondb.etl.parse.blanks import check_blank_labels, is_left_out
 from salmondb.etl.parse.context import ParsedFile
 from salmondb.etl.parse.corrections import CellValue, Correction
 from salmondb.etl.parse.headings import heading_year
@@ -69,8 +69,7 @@ def _label(table: Table, role: Role, cell: Cell) -> Any:
     if role == "age":
         ages = INPUTS[layout.columns[0].variable].ages
         return None if is_none(cell) else read_label(cell, ages, "age")
-    name = free_text(cell)
-    return name or Fault(checks.UNKNOWN_LABEL, "", "This row has no name. Give it one.")
+    return free_text(cell)
 
 
 def _data_rows(table: Table) -> dict[int, Labels | None]:
@@ -113,7 +112,7 @@ def _check_blank_years(table: Table, rows: dict[int, Labels | None], area: str |
         if labels is not None
         and any(text_of(table.sheet.get(row, i)) for i in table.header.columns)
     }
-    blank = [not text_of(table.sheet.get(row, year)) for row in sound]
+    blank = [is_left_out(table.sheet.get(row, year), "year") for row in sound]
     keys = pl.DataFrame(
         [
             (row, *Key("", one.get("area", area), year=one.get("year")))

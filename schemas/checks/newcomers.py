@@ -22,7 +22,7 @@ SUDDEN_ZERO = Check(
     "sudden-zero", "warning", "No new zero ends a series that was well above zero.",
     load_only=True)
 YEAR_GAP = Check(
-    "year-gap", "warning", "A new year follows on from the stored ones.", load_only=True)
+    "year-gap", "warning", "A new year adjoins the stored ones.", load_only=True)
 FRACTIONAL_COUNT = Check(
     "fractional-count", "warning",
     "A count of fish is whole, unless its series holds estimates.", load_only=True)
@@ -32,7 +32,8 @@ STAND_IN_REPORTED = Check(
 UNUSED_INPUT = Check(
     "unused-input", "warning", "Every new value is one that some result uses.", load_only=True)
 # fmt: on
-LESSER = (SUDDEN_ZERO.id, YEAR_GAP.id, FRACTIONAL_COUNT.id)  # any other finding on the cell will do
+# These are left out where the cell has any other finding.
+LESSER = (SUDDEN_ZERO.id, YEAR_GAP.id, FRACTIONAL_COUNT.id)
 
 _YEARS_BEFORE_ZERO = 3
 _LARGE = {"fish": 100, "t": 10}  # in other units, any number above zero is
@@ -110,16 +111,21 @@ def _year_gaps(cells: pl.DataFrame, receipts: Sequence[Receipt]) -> Iterator[Fin
     kind = ("variable", "area")
     dated = cells.filter(pl.col("variable").is_in(yearly)).drop_nulls("year")
     years = dated.group_by(*kind, "year").agg(stored=_was_stored.any()).sort("year")
-    gaps = years.with_columns(before=_year.shift().over(kind)).filter(
-        _year > _year.filter("stored").max().over(kind),
-        _year > pl.col("before") + 1,
-        pl.col("stored").sum().over(kind) >= FEWEST_YEARS,
+    is_late = _year > _year.filter("stored").max().over(kind)
+    is_early = _year < _year.filter("stored").min().over(kind)
+    # A new year's neighbour is the next one towards the stored years.
+    neighbour = pl.when(is_late).then(_year.shift().over(kind))
+    neighbour = neighbour.when(is_early).then(_year.shift(-1).over(kind))
+    gaps = years.with_columns(neighbour=neighbour).filter(
+        (_year - pl.col("neighbour")).abs() > 1, pl.col("stored").sum().over(kind) >= FEWEST_YEARS
     )
     new = dated.filter(_is_new).join(gaps, on=[*kind, "year"], maintain_order="left")
     for cell, _ in _first_of_each(new, ("file", "sheet", "year")):
+        first, last = sorted((cell["year"], cell["neighbour"]))
+        edge = "before it ends" if last == cell["year"] else "after it starts"
         message = (
-            f"The row is for {cell['year']}, but the series before it ends in {cell['before']}. "
-            f"Check the year, or send {year_spans(range(cell['before'] + 1, cell['year']))} too."
+            f"The row is for {cell['year']}, but the series {edge} in {cell['neighbour']}. "
+            f"Check the year, or send {year_spans(range(first + 1, last))} too."
         )
         place = {"cell": _year_cell(cell, receipts), "column": None}
         yield finding_at(YEAR_GAP, cell | place, message)

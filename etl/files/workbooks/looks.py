@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from salmondb.etl import checks, limits
 from salmondb.etl.cells.grid import (
+    MERGED_MARK,
     Cell,
     Fault,
     Labelled,
@@ -23,7 +24,8 @@ from salmondb.etl.cells.numbers import is_number
 from salmondb.etl.files.workbooks.number_formats import NumberFormat, Section
 
 _DASHES = "-–—−"
-_GROUPING = " \xa0\u202f'’"  # marks that a format may put between thousands
+_SPACES = " \xa0\u202f"
+_GROUPING = f"{_SPACES}'’"  # marks that a format may put between thousands
 _ONLY_DIGITS = re.compile(r"[\s.,']*[0-9][0-9\s.,']*")
 _REMEDY = "Format it as General, and check that it is what you mean."
 
@@ -91,7 +93,8 @@ def _misleading(number: float, section: Section) -> Fault | None:
 def _decorated(number: float, section: Section) -> Cell:
     if not section.shows_number or (number == 0 and not section.shows_zero):
         return number
-    label = (section.before + section.after).strip(" \xa0\u202f-+()")
+    # A plus before a number only gives its sign. One after it means "or more".
+    label = (section.before.lstrip(f"{_SPACES}+") + section.after).strip(f"{_SPACES}-()")
     if section.percent and label:
         return shown_as(number, f"{section.before}{shown(Percent(number))}{section.after}")
     if section.percent:
@@ -169,4 +172,4 @@ def mark_merged(sheet: Sheet, spans: Sequence[Span]) -> None:
 
 def _merged(cell: Cell, relation: str) -> Fault:
     message = f"{shown(cell)} {relation} merged cells. Unmerge them, and fill each cell by itself."
-    return Fault(checks.MERGED_CELLS, f"{text_of(cell)} (merged)", message)
+    return Fault(checks.MERGED_CELLS, text_of(cell) + MERGED_MARK, message)

@@ -16,7 +16,7 @@ from salmondb.etl.files.workbooks.parts import Parts, attributes, local
 from salmondb.etl.limits import Refusal
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
-_SPACES = {"s": " ", "tab": " ", "line-break": "\n"}
+_BREAKS = {"tab": "\t", "line-break": "\n"}
 _PAGE_FIELDS = {"sheet-name", "page-number", "page-count", "date", "time", "title", "file-name"}
 _NUMBERS = ("float", "percentage", "currency")
 _TRUTH_VALUES = ("TRUE", "FALSE", "VRAI", "FAUX")
@@ -40,9 +40,12 @@ class _Book:
         parts = [element.text or ""]
         for child in element:
             tag = local(child.tag)
-            inner = (
-                "" if without and tag in without else _SPACES.get(tag) or self.text(child, without)
-            )
+            if without and tag in without:
+                inner = ""
+            elif tag == "s":  # a run of spaces; two are enough to keep numbers apart
+                inner = " " if attributes(child).get("c", "1") == "1" else "  "
+            else:
+                inner = _BREAKS.get(tag) or self.text(child, without)
             is_raised = self.styles.is_raised(attributes(child).get("style-name"))
             parts += [looks.mark_superscript(inner) if is_raised else inner, child.tail or ""]
         return "".join(parts)

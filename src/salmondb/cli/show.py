@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from salmondb.api.public import Impact
 
 _MOST_ERRORS, _MOST_WARNINGS = 500, 30
-_MOST_RECEIPTS, _MOST_QUOTES, _QUOTE_LENGTH = 12, 5, 160
+_MOST_RECEIPTS, _MOST_QUOTES, _QUOTE_LENGTH = 12, 5, 1_000
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
