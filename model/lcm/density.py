@@ -133,9 +133,8 @@ def _smolts(inputs: Inputs, eggs: Tensor) -> Tensor:
     by_age = pm.Deterministic("smolts_by_age", gamma * (cohort / gamma.sum(axis=0)))
     pm.Deterministic("last_cohorts", by_age[:, UNSEEN_COHORTS - inputs.smolt_ages - 2 :])
     # Smolts of age k in year t come from eggs laid in t - 1 - k.
-    ages = range(1, inputs.smolt_ages + 1)
-    leaving = np.hstack([np.eye(years, weights.shape[1], startup - 2 - age) for age in ages])
-    return leaving @ by_age.reshape((leaving.shape[1], len(inputs.units)))
+    firsts = {age: startup - 2 - age for age in range(1, inputs.smolt_ages + 1)}
+    return pt.add(*(by_age[age - 1, first : first + years] for age, first in firsts.items()))
 
 
 def _logit_survival(log_survival: Tensor) -> Tensor:

@@ -1,8 +1,4 @@
-"""The sea's part of the density: its catches, and putting them back.
-
-Units and years are picked out by multiplying with matrices of zeros and ones. Slices would be
-plainer, but their gradients are slow in JAX.
-"""
+"""The sea's part of the density: its catches, and putting them back."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -42,7 +38,8 @@ def sea_catches(inputs: Inputs) -> dict[Fishery, Tensor]:
     for fishery, catch in catches.items():
         fitted = np.arange(len(inputs.years))[inputs.fitted_years(fishery)]
         if not years[fishery].size:
-            catch = pt.zeros((len(fitted), _pools(inputs, fishery).shape[1]))
+            columns = len(inputs.units[inputs.reach(fishery)]) if fishery.has_origins else 1
+            catch = pt.zeros((len(fitted), columns))
         elif len(years[fishery]) < len(fitted):
             catch = np.equal.outer(fitted, years[fishery]).astype(float) @ catch
         catches[fishery] = pm.Deterministic(fishery.stem, catch)
@@ -95,25 +92,34 @@ def log_gamma_function(x: Tensor) -> Tensor:
     return stirling - pt.log(x * (x + 1) * (x + 2) * (x + 3))
 
 
-def _pools(inputs: Inputs, fishery: Fishery) -> Floats:
-    """The matrix that sums the stock units into the groups that have a harvest rate each."""
-    units = np.eye(len(inputs.units))[:, inputs.reach(fishery)]
-    return units if fishery.has_origins else units.sum(axis=1, keepdims=True)
-
-
 def put_back(
     inputs: Inputs, route: Route, fish: Tensor, catches: Mapping[Fishery, Tensor]
 ) -> Tensor:
     """The fish at the start of a route, from those at its end."""
+    america, europe = fish[:, : inputs.nac], fish[:, inputs.nac :]
     for event in reversed(route):
         if isinstance(event, str):
-            fish = fish * (1 / inputs.survival(event))
+            raised = 1 / inputs.survival(event)
+            america, europe = america * raised[: inputs.nac], europe * raised[inputs.nac :]
             continue
-        pools = _pools(inputs, event)
-        odds = catches[event] / (fish @ pools)  # h / (1 - h), for a harvest rate h
-        fish = fish * (1 + odds @ pools.T)
-        # The Jacobian is h(1 - h). The log-flat prior is 1/h, and Beta(1, 2) is 1 - h.
-        escaping = 1 / (1 + odds)
-        density = escaping if inputs.log_flat else odds * escaping * escaping * escaping
-        pm.Potential(f"{event.stem}_rate", pt.log(density).sum())
-    return fish
+        catch = catches[event]
+        if event == GREENLAND:
+            american, european = catch[:, : inputs.nac], catch[:, inputs.nac :]
+            odds = [american / america, european / europe]
+            america, europe = america + american, europe + european
+        elif event in FAROES:
+            odds = [catch / europe]
+            europe = europe + catch
+        else:  # one rate for all the units that it takes
+            taken = np.eye(inputs.nac)[inputs.reach(event)].sum(axis=0)
+            odds = [catch / (america * taken).sum(axis=1, keepdims=True)]
+            america = america * (1 + odds[0] * taken)
+        pm.Potential(f"{event.stem}_rate", sum(_rate_density(inputs, part) for part in odds))
+    return pt.concatenate([america, europe], axis=1)
+
+
+def _rate_density(inputs: Inputs, odds: Tensor) -> Tensor:
+    """The log of the prior times the Jacobian, from the odds h / (1 - h) of harvest rates h."""
+    # The Jacobian is h(1 - h). The log-flat prior is 1/h, and Beta(1, 2) is 1 - h.
+    escaping = 1 / (1 + odds)
+    return pt.log(escaping if inputs.log_flat else odds * escaping * escaping * escaping).sum()
