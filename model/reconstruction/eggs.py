@@ -31,7 +31,7 @@ def _lagged(run: Run, quantity: str, unit: str, age: str, year: int, known_to: i
             run.describe("1971 stands in for 1970.")
             spawned = FIRST_YEAR
         if share := run.value("smolt_age_share", unit, label, spawned):
-            total = total + share * run.draws(quantity, unit, age, spawned)
+            total += share * run.draws(quantity, unit, age, spawned)
     return total
 
 

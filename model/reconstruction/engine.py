@@ -6,8 +6,8 @@ and for other results, so lineage and basis follow from what it really read.
 
 import hashlib
 from collections import OrderedDict
-from collections.abc import Callable, Container, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -154,6 +154,7 @@ class Run:
         self._trust = known.trust
         self._cache: OrderedDict[tuple[Any, ...], Draws] = OrderedDict()
         self._trace = Trace()  # of the formula being evaluated
+        self._quiet = False
 
     @property
     def years(self) -> range:
@@ -225,13 +226,13 @@ class Run:
 
     def between(self, key: Key, *name: Any) -> Draws:
         """Draws between an input's minimum and maximum."""
-        low, high = (self.value(*key._replace(bound=bound)) for bound in ("min", "max"))
+        low, high = (self.value(*key[:4], bound, key.category) for bound in ("min", "max"))
         return self.uniform(low, high, *(name or key))
 
     def draws(self, quantity: str, area: str, age: str | None, year: int | None) -> Draws:
         estimate = EstimateKey(quantity, area, age, year)
         self._trace.looked_up.append(estimate)
-        draws = self._cached(estimate, lambda: self._evaluate(estimate))
+        draws = self._cached(estimate, self._evaluate, estimate)
         self._note_use(estimate)
         return draws
 
@@ -247,8 +248,15 @@ class Run:
         self._trace.looked_up.append(estimate)
         if estimate not in self._trust and estimate not in self.failures:
             with suppress(MissingError):
-                self._cached(estimate, lambda: self._evaluate(estimate))
+                self._cached(estimate, self._evaluate, estimate)
         return estimate in self._trust
+
+    def total(self, quantity: str, areas: Iterable[str], age: str, year: int | None) -> Draws:
+        """The areas' sum, draw by draw."""
+        total = 0.0
+        for area in areas:
+            total += self.draws(quantity, area, age, year)  # in place, once it is an array
+        return total
 
     def describe(self, text: str | None) -> None:
         """Add to the wording of the formula being evaluated."""
@@ -261,6 +269,16 @@ class Run:
         asked = (key for trace in self.traces.values() for key in trace.looked_up)
         return {key.variable for key in asked if isinstance(key, Key)} - {YEARS.variable}
 
+    @contextmanager
+    def quiet(self) -> Iterator[None]:
+        """Silence NumPy's warnings: an impossible result is recorded as a failure instead."""
+        self._quiet = True
+        try:
+            with np.errstate(all="ignore"):
+                yield
+        finally:
+            self._quiet = False
+
     def _look_up(self, key: Key) -> Input | None:
         self._trace.looked_up.append(key)
         return self.inputs.get(key)
@@ -269,11 +287,11 @@ class Run:
         self._trace.cells[estimate] = None
         self._trace.rests_on(*self._trust[estimate])
 
-    def _cached(self, name: tuple[Any, ...], make: Callable[[], Draws]) -> Draws:
+    def _cached(self, name: tuple[Any, ...], make: Callable[..., Draws], *arguments: Any) -> Draws:
         if name in self._cache:
             self._cache.move_to_end(name)
             return self._cache[name]
-        draws = self._cache[name] = make()
+        draws = self._cache[name] = make(*arguments)
         if len(self._cache) * self.size > _DRAWS_KEPT:
             self._cache.popitem(last=False)
         return draws
@@ -281,6 +299,9 @@ class Run:
     def _evaluate(self, estimate: EstimateKey) -> Draws:
         if estimate in self.failures:
             raise MissingError(self.failures[estimate])
+        if not self._quiet:
+            with self.quiet():
+                return self._evaluate(estimate)
         is_new = estimate not in self._trust  # otherwise only its draws are needed again
         caller, self._trace = self._trace, Trace()
         if is_new:
@@ -288,10 +309,9 @@ class Run:
         try:
             function = formula.find(estimate)
             self.describe(getattr(function, "func", function).__doc__)
-            with np.errstate(all="ignore"):
-                draws = function(self, *estimate[1:])
-                if is_new:
-                    self._record(estimate, draws)
+            draws = function(self, *estimate[1:])
+            if is_new:
+                self._record(estimate, draws)
         except (MissingError, ZeroDivisionError) as error:
             self.failures[estimate] = getattr(error, "cause", estimate)
             raise MissingError(self.failures[estimate]) from None
@@ -318,9 +338,10 @@ def evaluate(inputs: Mapping[Key, Input], seed: int, draws: int, known: Known | 
         for series in yearly
     ]
     wanted += [(*series, None) for series in formula.cases if series[0] in formula.timeless]
-    for estimate in wanted:
-        if estimate not in run.summaries and estimate not in run.failures:
-            run.exists(*estimate)
+    with run.quiet():
+        for estimate in wanted:
+            if estimate not in run.summaries and estimate not in run.failures:
+                run.exists(*estimate)
     # In one order, however many of them were known already.
     place: dict[Any, int] = {series: number for number, series in enumerate(formula.cases)}
     failed = sorted(run.failures, key=lambda key: (key.year or 0, place[key[:3]]))

@@ -168,7 +168,8 @@ def widening(run: Run, unit: str, age: str, year: int) -> Draws:
 
 
 def _finish(run: Run, own: Draws, unit: str, age: str, year: int) -> Draws:
-    fish = own * widening(run, unit, age, year)
+    factor = widening(run, unit, age, year)
+    fish = own if isinstance(factor, float) and factor == 1 else own * factor
     if unit != "SC_EA":
         return fish
     run.describe("X is added, unraised.")

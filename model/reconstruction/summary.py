@@ -1,6 +1,7 @@
 """The statistics that are stored for each set of draws."""
 
 import math
+import sys
 from collections import deque
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,8 +12,8 @@ from numpy.typing import NDArray
 
 Name = TypeVar("Name", bound=Hashable)
 Floats = NDArray[np.float64]
+_Work = tuple[Floats, float | None]  # draws, and the floor for their logs if any lies below it
 
-_PROBABILITIES = (0.05, 0.5, 0.95)
 _BATCH = 120_000  # numbers summarised at a time
 _BATCHES_WAITING = 8
 
@@ -41,22 +42,22 @@ class Summaries(Mapping[Name, Summary]):
 
     def __init__(self, known: dict[Name, Summary]) -> None:
         self._done = known
-        self._pending: dict[Name, tuple[Floats, float]] = {}  # draws, and the floor of their logs
+        self._pending: dict[Name, _Work] = {}
         self._batch: list[Name] = []
         self._running: deque[tuple[list[Name], Future[list[Summary]]]] = deque()
         self._thread = ThreadPoolExecutor(1)  # starts with the first batch, and ends with this
 
     def add(self, name: Name, draws: Floats | float, counts: bool) -> bool:
         """False, and nothing is added, where a draw is negative or not finite."""
-        values = np.atleast_1d(draws)
+        values = np.asarray(draws)
         low, high = float(values.min()), float(values.max())
         if not 0 <= low <= high < math.inf:
             return False
-        floor = 1.0 if counts else float(np.finfo(float).tiny)
+        floor = 1.0 if counts else sys.float_info.min
         if low == high:
             self._done[name] = Summary(low, 0.0, math.log(max(low, floor)), 0.0, low, low, low)
             return True
-        self._pending[name] = values, floor
+        self._pending[name] = values, floor if low < floor else None
         self._batch.append(name)
         if len(self._batch) * values.size >= _BATCH:
             self._hand_over()
@@ -66,8 +67,8 @@ class Summaries(Mapping[Name, Summary]):
         return name in self._done or name in self._pending
 
     def __getitem__(self, name: Name) -> Summary:
-        if name in self._pending:
-            self._finish()
+        if name not in self._done:  # quicker than waiting for the thread to reach it
+            (self._done[name],) = _summarise_all([self._pending[name]])
         return self._done[name]
 
     def __iter__(self) -> Iterator[Name]:
@@ -75,7 +76,7 @@ class Summaries(Mapping[Name, Summary]):
         return iter(self._done)
 
     def __len__(self) -> int:
-        return len(self._done) + len(self._pending)
+        return len(self._done.keys() | self._pending.keys())
 
     def _hand_over(self) -> None:
         names, self._batch = self._batch, []
@@ -101,13 +102,15 @@ class Summaries(Mapping[Name, Summary]):
             del self._pending[name]
 
 
-def _summarise_all(work: Sequence[tuple[Floats, float]]) -> list[Summary]:
+def _summarise_all(work: Sequence[_Work]) -> list[Summary]:
     """Each row is summed on its own, so a summary does not depend on the rest of its batch."""
     draws = np.array([values for values, _ in work], dtype=float)
     scratch = np.empty_like(draws)
     moments = _moments(draws, scratch)
-    logs = np.maximum(draws, [[floor] for _, floor in work], out=scratch)
-    log_moments = _moments(np.log(logs, out=logs), scratch)
+    logs = draws
+    if any(floor for _, floor in work):
+        logs = np.maximum(draws, [[floor or 0] for _, floor in work], out=scratch)
+    log_moments = _moments(np.log(logs, out=scratch), scratch)
     table = np.column_stack([*moments, *log_moments, *_quantiles(draws)])
     return list(map(Summary._make, table.tolist()))
 
@@ -119,13 +122,20 @@ def _moments(rows: Floats, scratch: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.square(deviations, out=scratch).sum(axis=1) / (size - 1))
 
 
-def _quantiles(rows: Floats) -> Iterator[Floats]:
-    """As `np.quantile`, and several times faster. The rows are reordered."""
-    last, done = rows.shape[1] - 1, 0
-    for probability in _PROBABILITIES:
-        rank, part = divmod(probability * last, 1)
-        rank = int(rank)
-        rows[:, done:].partition(rank - done)  # NumPy has a fast path for a single rank
-        lower, upper = rows[:, rank], rows[:, rank + 1 :].min(axis=1)
-        yield lower + part * (upper - lower)
-        done = rank
+def _quantiles(rows: Floats) -> list[Floats]:
+    """As `np.quantile` at 5%, 50% and 95%, and several times faster. The rows are reordered."""
+    last = rows.shape[1] - 1
+    places, parts = np.divmod(np.array([0.05, 0.5, 0.95]) * last, 1)
+    low, middle, high = ranks = places.astype(int).tolist()
+    # NumPy has a fast path for a single rank, and each tail needs only its own half.
+    rows.partition(middle)
+    if low < middle:
+        rows[:, :middle].partition(low)
+    if high > middle:
+        rows[:, middle + 1 :].partition(high - middle - 1)
+    quantiles = []
+    for rank, part in zip(ranks, parts, strict=True):
+        end = min((other for other in ranks if other > rank), default=last)
+        lower, upper = rows[:, rank], rows[:, rank + 1 : end + 1].min(axis=1)
+        quantiles.append(lower + part * (upper - lower))
+    return quantiles

@@ -18,7 +18,7 @@ _GROUPS = [code for code, area in AREAS.items() if area.kind in ("country", "com
 
 def _total(quantity: str, run: Run, group: str, age: str, year: int | None) -> Draws:
     """Sum of the stock units, draw by draw."""
-    return sum(run.draws(quantity, unit, age, year) for unit in units_of(group))
+    return run.total(quantity, units_of(group), age, year)
 
 
 for _quantity, _area, _age in list(formula.cases):
