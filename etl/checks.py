@@ -18,6 +18,8 @@ MISSING_HEADING = Check("missing-heading", "error", "A column that identifies th
 RAGGED_ROW = Check("ragged-row", "error", "A line has more or fewer cells than the headings")
 STRAY_ROW = Check("stray-row", "error", "A row of numbers stands above the headings")
 SKIPPED_ROW = Check("skipped-row", "warning", "A row of totals or remarks was not read")
+SKIPPED_COLUMN = Check("skipped-column", "warning",
+    "A first column with no heading was taken for row numbers, though it could hold data")
 TEXT_IN_TABLE = Check("text-in-table", "error", "Text that is not understood stands among the data")
 TEXT_NOT_UNDERSTOOD = Check("text-not-understood", "warning",
     "Text around a table is not understood, and no stored history can vouch for its values")

@@ -137,7 +137,6 @@ where not exists (select 1 from store.run_variables where run = of_run);
 --   replace: select name from store.variables where reconstruction
 --   with:    select variable from store.variables_read(store.run_at(ref))
 
--- The variables whose values `coverage` counts: at a release, those that its run read.
 create view store.counted_variables as
 select variable from store.variables_read(store.run_at(store.chosen_ref()))
 where exists (select 1 from store.releases where name = store.chosen_ref()::varchar)
@@ -145,6 +144,9 @@ union all
 select name from store.variables
 where reconstruction
     and not exists (select 1 from store.releases where name = store.chosen_ref()::varchar);
+
+comment on view store.counted_variables is
+'The variables that coverage counts: at a release, those that its run read. One row is one variable.';
 
 -- amend coverage
 --   replace: join store.variables as v on v.name = o.variable

@@ -20,7 +20,7 @@ _IF_BLANK: dict[Role, str] = {
 
 
 def is_left_out(cell: Cell, role: Role) -> bool:
-    """R writes a blank year or area as NA, and people write a dash. For other labels, NA is meant."""
+    """R writes a blank year or area as NA, and people write a dash. Other labels mean their NA."""
     return is_none(cell) if role in ("year", "area") else not text_of(cell)
 
 
@@ -35,8 +35,8 @@ def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Se
         if not is_blank.any() or is_blank.all():
             continue
         doubtful = _doubtful(keys.with_columns(blank=is_blank), role)
-        column = table.header.roles[role]
         for row, above, same_variable in doubtful.select("row", "above", "same_variable").rows():
+            column = table.header.roles[role]
             message = (
                 f"This row has no {role}, and a row above it has {above}. As it stands, "
                 f"{_IF_BLANK[role]}."

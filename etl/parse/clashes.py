@@ -126,18 +126,17 @@ def _other_area(source: Source, series: list[tuple], catalogue: Catalogue) -> st
 
 def _is_dateline(source: Source) -> bool:
     """A footnote, comment or page header that gives a year and nothing unknown."""
-    return source.kind == "aside" and source.says.is_understood
+    return source.kind == "aside" and bool(source.says.years) and source.says.is_understood
 
 
 def check_years(table: Table, sources: list[Source], frame: pl.DataFrame) -> None:
     dated = [
         source
         for source in sources
-        if source.says.years
-        and (source.kind in ("title", "sheet", "file") or source.is_firm or _is_dateline(source))
+        if source.says.years and (source.kind in ("title", "sheet", "file") or source.is_firm)
     ]
-    if table.undated and dated:
-        _report_undated(table, max(dated, key=lambda one: (one.kind != "file", one.is_firm)))
+    if table.undated and (given := dated or list(filter(_is_dateline, sources))):
+        _report_undated(table, max(given, key=lambda one: (one.kind != "file", one.is_firm)))
     # Model arrays rightly run past the year of their call.
     years = frame.filter(pl.col("variable").is_in(list(INPUTS))).drop_nulls("year")
     if years.is_empty():

@@ -5,7 +5,6 @@ import re
 from salmondb.etl import checks
 from salmondb.etl.cells.grid import text_of
 from salmondb.etl.parse.table import Table
-from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 
 # Headings that can only mean row numbers, and those that R or pandas gives a column without one.
 _NAMED = re.compile(
@@ -16,26 +15,37 @@ _NAMED = re.compile(
 _UNNAMED = re.compile(r"|X(\.?[0-9])?|V1|\.\.\.[0-9]|Unnamed[:.][ .]0(\.[0-9])?|[Cc]olumn_?[01]|#")
 _ID = re.compile(r"\.?id|n[or°]\.?|obs", re.IGNORECASE)
 _MANY = 9  # so many rising numbers are no accident
+_HIGHEST_OLD_NUMBER = 1_000  # a larger one is likelier to be a year or a catch
 
 
 def _counts_rows(heading: str, numbers: list[int], is_leading: bool) -> bool:
-    if not numbers:
-        return False
+    """Whether these can only be row numbers."""
     if _NAMED.fullmatch(heading):
         return True
-    if not is_leading:
+    if not is_leading or len(set(numbers)) < len(numbers):
         return False
-    # Rows keep their old numbers when some are picked out or tables are joined, so any will do.
-    # Years will not: they mean that the headings have slipped.
-    are_years = all(EARLIEST_YEAR <= number <= LATEST_YEAR for number in numbers)
-    if _UNNAMED.fullmatch(heading):
-        return not are_years
     first, count = min(numbers), len(numbers)
-    if _ID.fullmatch(heading):
-        is_run = sorted(numbers) == list(range(first, first + count))
-        is_subset = count > _MANY and numbers == sorted(set(numbers))
+    is_run = max(numbers) - first == count - 1
+    if _UNNAMED.fullmatch(heading) or _ID.fullmatch(heading):
+        is_subset = count > _MANY and numbers == sorted(numbers)  # R keeps the old numbers
         return is_subset or (is_run and (first <= 1 or count > 2))
     return count > _MANY and first <= 1 and numbers == list(range(first, first + count))
+
+
+def _may_count_rows(heading: str, numbers: list[int]) -> bool:
+    """Rows keep their old numbers when a few are picked out, or when tables are joined."""
+    return bool(_UNNAMED.fullmatch(heading)) and max(numbers) < _HIGHEST_OLD_NUMBER
+
+
+def _warn_of_column(table: Table, column: int) -> None:
+    """The numbers could also be values that have lost their heading, if the table lacks one."""
+    header = table.header
+    if len(header.columns) < len(header.layout.columns):
+        message = (
+            "This column was taken for row numbers, and was not read. If it holds data, give it "
+            "its heading."
+        )
+        table.report(checks.SKIPPED_COLUMN, message, table.top, column)
 
 
 def take_out_row_numbers(table: Table) -> None:
@@ -56,8 +66,13 @@ def take_out_row_numbers(table: Table) -> None:
         # A title or a footnote may stand alone in the column.
         alone = sum(not text.isdecimal() and len(row) - row.count("") == 1 for row, text in filled)
         numbers = [number for _, number in numbered]
-        if len(numbered) + alone == len(filled) and _counts_rows(heading, numbers, is_leading):
-            for row in (table.sheet.rows[table.top], *(row for row, _ in numbered)):
-                row[column] = ""
-            table.row_numbers += len(numbered) + bool(heading)
-            header.faults.pop(column, None)
+        if not numbers or len(numbered) + alone < len(filled):
+            continue
+        if not _counts_rows(heading, numbers, is_leading):
+            if not _may_count_rows(heading, numbers):
+                continue
+            _warn_of_column(table, column)
+        for row in (table.sheet.rows[table.top], *(row for row, _ in numbered)):
+            row[column] = ""
+        table.row_numbers += len(numbered) + bool(heading)
+        header.faults.pop(column, None)

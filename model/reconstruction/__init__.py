@@ -7,14 +7,24 @@ from salmondb.model.reconstruction.eggs import FIRST_YEAR
 from salmondb.model.reconstruction.engine import EstimateKey, Input, Run, evaluate
 from salmondb.model.reconstruction.limits import LEAST_R2
 from salmondb.model.reconstruction.parameters import PARAMETERS
-from salmondb.model.reconstruction.unused import unused_inputs
+from salmondb.model.reconstruction.unused import INPUT_UNUSED, unused_inputs
 from salmondb.schemas.areas import AREAS, NEAC_UNITS, STOCK_UNITS, reporter_of
 from salmondb.schemas.findings import Check, Finding
 from salmondb.schemas.keys import Key
 from salmondb.schemas.names import year_spans
 from salmondb.schemas.variables import OPTIONAL_INPUTS
 
-__all__ = ["PARAMETERS", "EstimateKey", "Input", "Run", "evaluate", "shortcomings", "totals"]
+__all__ = [
+    "CHECKS",
+    "INPUT_UNUSED",
+    "PARAMETERS",
+    "EstimateKey",
+    "Input",
+    "Run",
+    "evaluate",
+    "shortcomings",
+    "totals",
+]
 
 INPUT_MISSING = Check("input-missing", "warning", "A year with some data lacks a needed input")
 IMPOSSIBLE = Check("impossible-estimate", "warning", "Inputs give a negative or infinite estimate")
@@ -25,6 +35,7 @@ TAKEN_AS_EXACT = Check(
 UNIDENTIFIED_LIMIT = Check(
     "unidentified-limit", "warning", "The data do not identify a hockey stick's break point")
 # fmt: on
+CHECKS = tuple(one for one in list(globals().values()) if isinstance(one, Check))
 
 _FISHERY_OF = {"faroes_catch": "FAR", "greenland_catch": "GLD", "other_origin_catch": "NFLB"}
 _LIKELY_CAUSE = defaultdict(

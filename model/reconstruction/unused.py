@@ -14,7 +14,7 @@ INPUT_UNUSED = Check("input-unused", "warning", "An input moves no estimate, or 
 Inputs = Mapping[Key, Input]
 _FAROES_SOURCES = ("faroes_share", "faroes_genetic_share", "faroes_southern_share")  # best first
 _SPLIT = (*_FAROES_SOURCES[:2], GREENLAND_UNIT_SHARES["NEC"])
-_WATCHED = {
+WATCHED = {
     *DEFAULT_MORTALITY,
     *_FAROES_SOURCES,
     *_SPLIT,
@@ -25,7 +25,7 @@ _WATCHED = {
 
 def unused_inputs(inputs: Inputs) -> list[Finding]:
     """One warning for each variable, area and cause."""
-    watched = {key: found for key, found in inputs.items() if key.variable in _WATCHED}
+    watched = {key: found for key, found in inputs.items() if key.variable in WATCHED}
     causes = {
         (key.variable, key.area, cause): None for key in watched for cause in _causes(key, watched)
     }

@@ -27,7 +27,7 @@ def shown(cell: Row, value: float | None = None) -> str:
 def name(cell: Row) -> str:
     """A cell's series: by its heading where that is all that names it, else by its key."""
     heading = cell["column"]
-    if heading and heading.casefold() not in ("value", "min", "max"):
+    if heading and heading.casefold() not in ("value", "min", "max", cell["variable"].casefold()):
         return f"'{heading}'"
     return " ".join(str(cell[part]) for part in SERIES if cell[part] is not None)
 

@@ -185,3 +185,13 @@ def test_a_refused_load_has_its_receipts(empty):
     assert refusal.value.receipts[0].quotes[0].cell == "A1"
     output = CliRunner().invoke(app, ["load", str(path), "--json", "--db", str(empty.path)]).stdout
     assert json.loads(output)["receipts"][0]["form"] == "conservation-limits"
+
+
+def test_a_year_long_before_the_stored_ones_warns(demo):
+    (finding,) = demo.check(csv(f"{CATCHES}1951,17000,9000"), area="FI").findings
+    assert (finding.check, finding.cell, "1952-1970" in finding.message) == ("year-gap", "A2", True)
+
+
+def test_the_load_says_when_another_input_overrides_a_new_one(alone):
+    rows = "natural_mortality,NEC,,,0.03\nnatural_mortality,FAR,,2014,0.04"
+    assert found(alone.check(csv(TIDY + rows))) == [("input-unused", "E3")]

@@ -20,6 +20,7 @@ from salmondb.warehouse.schema import catalogue_at
 from salmondb.workflows import stakes
 from salmondb.workflows.acceptances import split_accepted
 from salmondb.workflows.overtaken_fills import overtaken
+from salmondb.workflows.unused import overridden
 
 if TYPE_CHECKING:
     from salmondb.etl.parse.reading import Reading
@@ -115,6 +116,7 @@ def _examine(reading: "Reading", catalogue: Catalogue, con: Connection | None) -
         *merged.findings,
         *(undone_revisions(con, merged.state, reading.originals) if con else ()),
         *overtaken(merged.state),
+        *overridden(merged.state),
     ]
     if con:
         findings, _ = split_accepted(con, findings)

@@ -72,10 +72,12 @@ def saved(draw, rows):
 
 
 def assert_same(folder, content, name, area, mark, wanted):
-    """Only an ambiguous number may be refused, and then the option must settle it."""
+    """Only an empty table or an ambiguous number may be refused. The option settles a number."""
     found = reading(folder, content, name, area=area)
     if refused := {check for check, _ in faults(found, "error")}:
-        assert refused == {"ambiguous-number"}
+        assert refused == {"ambiguous-number" if wanted else "no-data"}
+        if not wanted:
+            return
         assert values(found).items() <= wanted.items()
         found = reading(folder, content, name, area=area, decimal=mark)
     assert faults(found, "error") == []

@@ -1,5 +1,7 @@
 """Every cell of a table is read, known to be harmless, or the subject of a finding."""
 
+import csv
+
 import pytest
 
 from salmondb.schemas.keys import Key
@@ -33,7 +35,9 @@ def test_a_sheet_or_file_that_is_not_read_has_a_receipt_too(tmp_path):
     assert (refused.file, refused.form) == ("a.pdf", None)
 
 
-@pytest.mark.parametrize("age", [">1SW", "1SW+", "≥1SW", "1SW?", "~1SW", "1SW*", "-1SW", "1SW²"])
+@pytest.mark.parametrize(
+    "age", [">1SW", "1SW+", "≥1SW", "1SW?", "~1SW", "1SW*", "-1SW", "1SW²", "1\u0336S\u0336W\u0336"]
+)
 def test_a_sign_in_a_label_is_never_dropped(tmp_path, age):
     found = reading(tmp_path, [TIDY, ["declared_catch", "FI", age, 2015, 7]])
     assert (values(found), faults(found)) == ({}, [("unknown-label", "C2")])
@@ -207,3 +211,46 @@ def test_a_column_of_small_numbers_is_not_taken_for_row_numbers(tmp_path):
 @pytest.mark.parametrize("rows", [[HEADINGS, [2015, "", "", ""]], [TIDY, [*CATCH, ""]]])
 def test_labels_without_values_are_refused(tmp_path, rows):
     assert faults(reading(tmp_path, rows)) == [("no-data", None)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text([["", *HEADINGS], [44, *ROWS[2]]], ","),  # pandas
+        text([["X", *HEADINGS], [0, *ROWS[1]], [0, *ROWS[2]]], ";"),  # two tables, joined
+        text([HEADINGS, ["45", *ROWS[2]]], " ", quoting=csv.QUOTE_NONNUMERIC),  # write.table
+        text([HEADINGS, [45, *ROWS[2]]]),
+    ],
+    ids=lambda _: "",
+)
+def test_the_old_numbers_of_a_few_rows_are_passed_over_aloud(tmp_path, content):
+    found = reading(tmp_path, content)
+    assert values(found)[Key("declared_catch", "FI", "1SW", 2014)] == 19495
+    assert faults(found) == [("skipped-column", "A1")]
+
+
+def test_half_a_number_is_not_taken_for_a_row_number(tmp_path):
+    found = reading(tmp_path, f"{HEADINGS[1]},Year\n8,422,2012\n")
+    assert (values(found), faults(found)) == ({}, [("ragged-row", "C2")])
+
+
+@pytest.mark.parametrize("mark", ["NA", "-"])
+def test_a_label_typed_once_is_noticed_after_r_has_filled_the_blanks(tmp_path, mark):
+    rows = [BIOLOGY, [2015, "FI", 3400], [mark, "SW", 3000]]
+    assert faults(reading(tmp_path, rows, "a.csv")) == [("label-in-doubt", "A3")]
+    titled = [["Année : 2015"], BIOLOGY, [mark, "SW", 3000]]
+    assert faults(reading(tmp_path, titled, "a.csv")) == [("blank-label", "A1")]
+    rows = [TIDY, [*CATCH, 5], ["declared_catch", mark, "MSW", 2015, 6]]
+    assert faults(reading(tmp_path, rows, "a.csv", area="SW"), "error") == [("blank-label", "B3")]
+
+
+@pytest.mark.parametrize("name", ['"', "-", "NA", "〃"])
+def test_a_ditto_mark_is_no_name(tmp_path, name):
+    rows = [["Year", "Area", "indicator", "value"], [2012, "US", "Kelts", 5], [2013, "US", name, 6]]
+    assert faults(reading(tmp_path, rows, "a.csv")) == [("unknown-label", "C3")]
+
+
+def test_years_that_are_filled_down_make_one_finding(tmp_path):
+    rows = [*table(), *([year, 0, 0, 5] for year in range(2200, 2400))]
+    (finding,) = [one for one in reading(tmp_path, rows).findings if one.severity == "error"]
+    assert (finding.cell, "first of 200" in finding.message) == ("A5", True)

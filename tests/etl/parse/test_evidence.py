@@ -81,6 +81,10 @@ def test_a_row_of_the_right_units_is_harmless(tmp_path):
         (None, "SW", "Norway 2015.xlsx"),
         (None, "SW", "Ísland 2015.xlsx"),
         (None, "SW", "NO_SW_2015.xlsx"),
+        (None, "SW", "NOR_2015.xlsx"),
+        (None, "SW", "no 2015.xlsx"),
+        (None, "SW", "NorwayCatch.xlsx"),
+        ("Norges fangst", "Data", "FI-2015.xlsx"),
         ("Norge, fangst", "SW", "fangst.xlsx"),
         ("Sweden 2015: annual data", "Data", "FI-2015.xlsx"),
         ("Catches in Sweden", "Data", "FI-2015.xlsx"),
@@ -187,3 +191,41 @@ def test_comments_become_notes_and_one_on_a_heading_is_evidence(tmp_path):
         ("FI", 2013, "Rods only; nets were closed", "B3"),
     ]
     assert faults(found) == [("stated-unit", "C1")]
+
+
+@pytest.mark.parametrize(
+    ("title", "sheet", "file", "fault"),
+    [
+        (None, "SW", "fangst.xlsx", ("area-in-doubt", None)),  # or Norway's south-west
+        (None, "Data", "FI-2015 Sweden.xlsx", ("area-in-doubt", None)),
+        ("Pays : Espagne", "Data", "FI-2015.xlsx", ("area-in-doubt", "A1")),
+        (None, "Data", "FI-2015 do not use.xlsx", ("maybe-not-data", None)),
+    ],
+)
+def test_a_name_that_could_mean_something_else_warns(tmp_path, title, sheet, file, fault):
+    assert faults(reading(tmp_path, named_sheet([[title], *table()], sheet), file)) == [fault]
+
+
+@pytest.mark.parametrize(("title", "file"), [(None, "Sverige.xlsx"), ("Sweden", "fangst.xlsx")])
+def test_a_sheet_named_sw_is_swedens_if_anything_else_says_so(tmp_path, title, file):
+    assert faults(reading(tmp_path, named_sheet([[title], *table()], "SW"), file)) == []
+
+
+def test_a_year_below_the_table_counts_too(tmp_path):
+    found = reading(tmp_path, [EGGS, ["FI", 3400], ["Year: 2015"]], "a.csv")
+    assert faults(found) == [("year-in-doubt", "A3")]
+
+
+@pytest.mark.parametrize(
+    ("rows", "wanted"),
+    [
+        ([HEADINGS, [2011, 1, 2, 3]], [("text-not-understood", None)]),
+        ([["Year", "Estimated exploitation rate (%) - MSW salmon"], [2012, 40]], []),
+    ],
+)
+def test_a_second_sheet_warns_only_if_it_holds_the_same_series(tmp_path, rows, wanted):
+    book = workbook(table())
+    twin = book.create_sheet("Malli")
+    for row in rows:
+        twin.append(row)
+    assert faults(reading(tmp_path, book)) == wanted

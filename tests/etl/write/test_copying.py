@@ -85,7 +85,9 @@ def test_a_templates_copy_keeps_its_bases(others):
     stored = read([EXAMPLE / "assumed" / "biology.csv"], basis="assumed").observations
     original = read([FileInMemory("FI.xlsx", template("FI", 2015, stored, BUILT_IN)), *others])
     assert "assumed" in original.observations["basis"]
-    assert outcome(copy_of(original, "copy.xlsx")) == outcome(original)
+    copy = copy_of(original, "copy.xlsx")
+    assert outcome(copy) == outcome(original)
+    assert [quote for receipt in copy.receipts for quote in receipt.quotes] == []
 
 
 def test_a_ragged_row_loads_once_it_is_mended():
