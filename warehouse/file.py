@@ -98,8 +98,10 @@ def rehearsing(path: Path) -> Iterator[Connection]:
     with (
         _plain_errors(path),
         _scratch(path if path.exists() else None) as draft,
-        _editing(draft, None) as (con, _),
+        _attached(draft, "storage_version 'v1.0.0'") as con,
     ):
+        con.begin()  # and never committed, which spares writing the copy
+        schema.upgrade(con, None)
         yield con
 
 

@@ -87,3 +87,19 @@ def test_a_run_that_was_altered_or_made_otherwise_is_not_reused(empty, worked_ou
     empty.reconstruct(draws=DRAWS)
     assert worked_out[1] == worked_out[0]
     assert empty.sql("select mean from returns where area = 'FI'")["mean"].to_list() == [200, 220]
+
+
+def test_a_preview_compares_with_what_is_stored_now_not_with_an_earlier_previews_side(empty):
+    def catch(fish):
+        return table(empty, f"declared_catch,FI,1SW,2001,{fish}")
+
+    def foreseen(fish):
+        moves = empty.load(catch(fish), dry_run=True, impact=True).impact.estimates
+        return moves.filter(quantity="returns", area="FI").select("old", "new").rows()
+
+    rates = "exploitation_rate,FI,1SW,2001,0.5", "exploitation_rate_uncertainty,FI,1SW,2001,0"
+    empty.load(table(empty, "declared_catch,FI,1SW,2001,100", *rates))
+    empty.reconstruct(draws=DRAWS)
+    assert [foreseen(fish) for fish in (110, 120, 100)] == [[(200, 220)], [(200, 240)], []]
+    empty.load(catch(130))  # the stored estimates are now stale
+    assert [foreseen(fish) for fish in (110, 120)] == [[(260, 220)], [(260, 240)]]

@@ -9,7 +9,7 @@ from salmondb.defaults import DRAWS, SEED
 from salmondb.schemas.contracts import NEWEST
 from salmondb.warehouse.export.arrays import choose_options, read_cells
 from salmondb.warehouse.export.holes import LABELS
-from salmondb.warehouse.queries import Connection, Point, frame, resolve
+from salmondb.warehouse.queries import Connection, Point, frame, resolve, rows
 from salmondb.warehouse.runs import run_at
 from salmondb.workflows import reconstruction
 
@@ -24,17 +24,21 @@ class Impact:
     arrays: pl.DataFrame  # contract, name, year, area, age, category, old, new, change, percent
 
 
+_Results = tuple[pl.DataFrame, pl.DataFrame]  # the estimates and the arrays' cells
+# A server previews many files against one revision, so the last old side is kept.
+_last_old_side: dict[tuple[object, ...], _Results] = {}
+
+
 def impact(con: Connection, old: Point, new: Point) -> Impact:
     """Both sides get the same seed, so only the data differs. `con` must be a rehearsal."""
     seed, draws = _settings(con, old, new)
-    with ThreadPoolExecutor(1) as thread:
-        if reconstruction.is_current(con, old, seed, draws):
-            # The old side is stored already, so it can be read while the new one is worked out.
-            reading = thread.submit(_stored_results, con.cursor(), old)
-            after = _results(con, new, seed, draws)
-            before = reading.result()
-        else:
-            before, after = (_results(con, point, seed, draws) for point in (old, new))
+    identity = (*_identity(con, old), seed, draws)
+    if before := _last_old_side.get(identity):
+        after = before if new == old else _results(con, new, seed, draws)
+    else:
+        before, after = _both_sides(con, old, new, seed, draws)
+        _last_old_side.clear()
+        _last_old_side[identity] = before
     return Impact(_moves(before[0], after[0]), _moves(before[1], after[1]))
 
 
@@ -56,15 +60,32 @@ def _reconstructed(con: Connection, point: Point, seed: int, draws: int) -> Poin
     return resolve(con, point.revision)
 
 
-def _stored_results(cursor: Connection, point: Point) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _identity(con: Connection, point: Point) -> tuple[object, ...]:
+    """The same only for the same inputs and stored estimates, in whichever file."""
+    query = """select (select hash from store.revisions where revision = ?),
+        (select hash from store.runs where run = ?)"""
+    return point, *rows(con, query, point.revision, point.run)[0]
+
+
+def _both_sides(
+    con: Connection, old: Point, new: Point, seed: int, draws: int
+) -> tuple[_Results, _Results]:
+    if not reconstruction.is_current(con, old, seed, draws):
+        return _results(con, old, seed, draws), _results(con, new, seed, draws)
+    # The old side is stored already, so it can be read while the new one is worked out.
+    with ThreadPoolExecutor(1) as thread:
+        reading = thread.submit(_stored_results, con.cursor(), old)
+        after = _results(con, new, seed, draws)
+        return reading.result(), after
+
+
+def _stored_results(cursor: Connection, point: Point) -> _Results:
     with cursor:
         cursor.execute("use warehouse")
         return _estimates(cursor, point), _arrays(cursor, point)
 
 
-def _results(
-    con: Connection, point: Point, seed: int, draws: int
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _results(con: Connection, point: Point, seed: int, draws: int) -> _Results:
     point = _reconstructed(con, point, seed, draws)
     return _estimates(con, point), _arrays(con, point)
 

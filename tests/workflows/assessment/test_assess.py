@@ -135,12 +135,13 @@ def test_one_jurisdiction_gets_its_tables_and_hears_why_no_model_ran(empty, tmp_
 
 
 def test_a_move_is_traced_to_the_inputs_that_changed(assessed):
-    """The update revised North America's sea catches alone, so only its PFA moves."""
+    """The update revised sea catches: North America's, and Greenland's mean weights of 1993-94."""
     record = json.loads((assessed[0].folder / ".steps" / "changes.json").read_bytes())["facts"]
     moves = {(row["quantity"], row["area"], row["age"]): row for row in record["moves"]}
     assert not [key for key in moves if key[0] != "pfa" and key[1] not in ("LB", "NAC")]
     assert ["SPM", "declared_catch"] in moves["pfa", "NAC", "non_maturing"]["causes"]
-    assert not [key for key in moves if key[1] in ("NO", "NEC")]
+    assert moves["pfa", "SC", "non_maturing"]["causes"] == [["GLD", "mean_weight_kg"]]
+    assert not [key for key in moves if key[1] in ("NO", "FI", "RU")]
     assert all(row["causes"] for row in moves.values())
 
 

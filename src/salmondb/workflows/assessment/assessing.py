@@ -97,6 +97,8 @@ def _clear(out: Path, plan: list[steps.Step]) -> None:
 
 def _read(path: Path, at: Ref, since: Ref) -> tuple[str, Stocks, Stocks | None]:
     with file.reading_at(path, at) as (con, point):
+        # Threads sum limits in a varying order, and other last digits would redo every step.
+        con.execute("set threads = 1")
         now = Snapshot(con, point, None)
         stocks = read_stocks(now)
         since = earlier_release(now) if since is None else since
