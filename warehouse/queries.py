@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import duckdb
@@ -13,10 +14,19 @@ from salmondb.schemas.names import suggestion
 
 Connection = duckdb.DuckDBPyConnection
 Ref = str | int | None
+# Windows on Arm has no pyarrow. There, DuckDB and Polars pass tables through Arrow's C interface.
+HAS_PYARROW = find_spec("pyarrow") is not None
+
+
+def as_frame(result: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    if HAS_PYARROW:
+        return result.pl()
+    # `project` numbers repeated column names. `materialize` lets DuckDB raise its own errors.
+    return pl.DataFrame(result.project("*").materialize())
 
 
 def frame(con: Connection, query: str, *params: Any) -> pl.DataFrame:
-    return con.sql(query, params=list(params) or None).pl()
+    return as_frame(con.sql(query, params=list(params) or None))
 
 
 def rows(con: Connection, query: str, *params: Any) -> list[tuple[Any, ...]]:
@@ -33,9 +43,19 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+class _ArrowStream:
+    """A frame that DuckDB does not recognise as Polars', and so reads without pyarrow."""
+
+    def __init__(self, table: pl.DataFrame) -> None:
+        self.table = table
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.table.__arrow_c_stream__(requested_schema)
+
+
 @contextmanager
 def registered(con: Connection, name: str, table: pl.DataFrame) -> Iterator[None]:
-    con.register(name, table.to_arrow())
+    con.register(name, table.to_arrow() if HAS_PYARROW else _ArrowStream(table))
     yield
     con.unregister(name)
 

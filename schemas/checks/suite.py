@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
 import polars as pl
 
 from salmondb.schemas.catalogue import Catalogue
@@ -201,7 +202,9 @@ def run_suite(observations: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> 
         raise ValueError("the suite's query did not give one row for each observation")
     # Categories make the suite's many row conditions quick.
     text = ordered.select(pl.col(pl.String)).columns
-    frame = ordered.to_pandas().astype(dict.fromkeys(text, "category"))
+    # Through NumPy, since Polars' own to_pandas needs pyarrow, which Windows on Arm lacks.
+    frame = pd.DataFrame({column.name: column.to_numpy() for column in ordered})
+    frame = frame.astype(dict.fromkeys(text, "category"))
     batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
     validation = batch.validate(
         suite, result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False}

@@ -13,7 +13,7 @@ import duckdb
 import polars as pl
 
 from salmondb.schemas.findings import SalmonError
-from salmondb.warehouse import file
+from salmondb.warehouse import file, queries
 from salmondb.warehouse.failures import is_damage
 from salmondb.warehouse.public_sql import require_public
 from salmondb.warehouse.queries import Connection, Ref, resolve, view_at
@@ -86,7 +86,11 @@ def _fetch(
     result: duckdb.DuckDBPyRelation, max_rows: int | None, max_megabytes: int | None
 ) -> pl.DataFrame:
     if max_rows is None and max_megabytes is None:
-        return result.pl()
+        return queries.as_frame(result)
+    if not queries.HAS_PYARROW:  # the rows come all at once, and are measured afterwards
+        found = queries.as_frame(result if max_rows is None else result.limit(max_rows + 1))
+        _require_within(found.height, found.estimated_size(), max_rows, max_megabytes)
+        return found
     import pyarrow as pa
 
     reader = result.to_arrow_reader(_BATCH)
@@ -94,15 +98,21 @@ def _fetch(
     for batch in reader:
         batches.append(batch)
         count, size = count + batch.num_rows, size + batch.nbytes
-        if max_rows is not None and count > max_rows:
-            raise SalmonError(
-                f"The query gives more than {max_rows:,} rows. Narrow it, or add a limit.",
-                code="query-too-many-rows",
-            )
-        if max_megabytes is not None and size > max_megabytes * 1_000_000:
-            raise _too_large(max_megabytes)
+        _require_within(count, size, max_rows, max_megabytes)
     table = pa.Table.from_batches(batches, reader.schema)
     return pl.DataFrame(table.rename_columns(_distinct(table.column_names)))
+
+
+def _require_within(
+    count: int, size: float, max_rows: int | None, max_megabytes: int | None
+) -> None:
+    if max_rows is not None and count > max_rows:
+        raise SalmonError(
+            f"The query gives more than {max_rows:,} rows. Narrow it, or add a limit.",
+            code="query-too-many-rows",
+        )
+    if max_megabytes is not None and size > max_megabytes * 1_000_000:
+        raise _too_large(max_megabytes)
 
 
 def _distinct(names: list[str]) -> list[str]:

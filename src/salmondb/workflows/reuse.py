@@ -18,6 +18,7 @@ from salmondb import model, schemas
 from salmondb.model.reconstruction.engine import YEARS, EstimateKey, Known, Run, Trust
 from salmondb.model.reconstruction.summary import Summary
 from salmondb.schemas.keys import BASES, KEY, Key
+from salmondb.warehouse import queries
 from salmondb.warehouse.runs import LastRun
 
 _NAME = {"quantity": pl.String, "area": pl.String, "age": pl.String, "year": pl.Int32}
@@ -142,6 +143,8 @@ def _as_key(labels: list) -> Key | EstimateKey:
 
 
 def _lists(lists: list[list[int]], kind: str) -> pl.Series:
+    if not queries.HAS_PYARROW:
+        return pl.Series(lists, dtype=pl.List({"uint32": pl.UInt32, "int64": pl.Int64}[kind]))
     import pyarrow as pa
 
     # Arrow builds a column of lists many times faster than Polars does.

@@ -107,15 +107,19 @@ class Results:
     def problems(self) -> list[Problem]:
         """Each model that was not ready or did not converge, and each step that failed."""
         models = {f"arrays-{model}": name for model, name in MODEL_NAMES.items()}
-        problems = [
+        failed = {name: step for name, step in self.steps.items() if step.state == "failed"}
+        # This computer's lack of the fitting libraries is said once, and not for each model.
+        lacking = {str(step.reason) for step in failed.values() if step.code == "cannot-fit-here"}
+        problems = [Problem("No model was fitted, so there is no advice.", why) for why in lacking]
+        problems += [
             Problem(
                 f"The {models[name]} is not ready."
                 if name in models and step.code != "step-crashed"
                 else f"The step “{step.title}” failed.",
                 str(step.reason),
             )
-            for name, step in self.steps.items()
-            if step.state == "failed"
+            for name, step in failed.items()
+            if step.code != "cannot-fit-here"
         ]
         outcome = (
             "Its advice is shown because that was asked for, but do not rely on it."

@@ -3,7 +3,7 @@
 import platform
 from functools import cache
 from importlib import import_module
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from salmondb.warehouse.hashes import sha256
@@ -19,7 +19,14 @@ _ALL = ("api", "migrations", "model", "pages", "schemas", "warehouse", "workflow
 @cache
 def versions() -> dict[str, str]:
     packages = sorted((*_SAMPLING, *_OTHERS))
-    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+    return {"python": platform.python_version()} | {name: _version(name) for name in packages}
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:  # some computers go without the fitting libraries
+        return "not installed"
 
 
 @cache
