@@ -24,9 +24,14 @@ def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     return text.getvalue().encode("utf-8")
 
 
+def for_excel(content: bytes) -> bytes:
+    """UTF-8 text with a byte order mark, without which Excel garbles accents."""
+    return codecs.BOM_UTF8 + content
+
+
 def csv_for_people(table: "pl.DataFrame") -> bytes:
-    """A table as CSV with a byte order mark, without which Excel garbles accents."""
+    """A table as a CSV file that Excel opens with its accents, and without running its text."""
     import polars as pl
 
     inert_text = pl.col(pl.String).str.replace(r"^(\s*[=+@-])", "'${1}")
-    return codecs.BOM_UTF8 + table.with_columns(inert_text).write_csv().encode("utf-8")
+    return for_excel(table.with_columns(inert_text).write_csv().encode("utf-8"))

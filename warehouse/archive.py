@@ -11,7 +11,7 @@ import polars as pl
 
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.manifest import MANIFEST
-from salmondb.schemas.text import csv_bytes
+from salmondb.schemas.text import csv_bytes, for_excel
 from salmondb.warehouse import hashes, schema
 from salmondb.warehouse.queries import Connection, Point, frame, insert, view_at
 from salmondb.warehouse.tables import ORIGINALS, history_tables
@@ -47,7 +47,7 @@ def archive(con: Connection, point: Point) -> dict[str, bytes]:
     view_at(con, point)
     for view in _CSV_VIEWS:
         content = frame(con, f"select * from {view} order by all")
-        files[f"{view}.csv"] = csv_bytes(content.columns, content.iter_rows())
+        files[f"{view}.csv"] = for_excel(csv_bytes(content.columns, content.iter_rows()))
     manifest = {
         "kind": KIND,
         "format": schema.format_of(con),

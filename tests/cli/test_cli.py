@@ -100,6 +100,12 @@ def test_sql_prints_a_table_csv_or_json(demo):
     assert json.loads(run("json"))["rows"] == [{"n": 0.1 + 0.2, "text": "=1+1", "nothing": None}]
 
 
+def test_sql_writes_a_file_that_excel_opens_with_its_accents(demo, tmp_path):
+    query, out = "select 'Québec' as région, '=1+1' as text", tmp_path / "rows.csv"
+    assert "1 row" in cli("sql", query, "--out", out, "--db", demo.path).stdout
+    assert out.read_bytes() == b"\xef\xbb\xbfr\xc3\xa9gion,text\nQu\xc3\xa9bec,'=1+1\n"
+
+
 def test_a_providers_text_cannot_drive_the_terminal(empty):
     row = "declared_catch,FI,1SW,2000,100,\x1b[2Jgone"
     empty.load(table(empty, row, headings="variable,area,age,year,value,note"))

@@ -52,7 +52,9 @@ def test_altered_estimates_are_named_with_the_arrays_that_they_move(example):
 def test_an_archived_release_is_restored_whole(demo, tmp_path):
     folder = tmp_path / "archive"
     demo.archive(folder, at="wgnas-2015")
-    with (folder / "observations.csv").open(encoding="utf-8") as file:
+    areas = (folder / "areas.csv").read_bytes()
+    assert areas.startswith(b"\xef\xbb\xbf") and "Québec".encode() in areas  # as Excel needs
+    with (folder / "observations.csv").open(encoding="utf-8-sig") as file:
         harvest = {
             row["year"]: row["value"]
             for row in csv.DictReader(file)

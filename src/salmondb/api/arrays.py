@@ -8,9 +8,12 @@ import polars as pl
 from salmondb.api.base import HasPath, PathLike
 from salmondb.defaults import DRAWS, SEED
 from salmondb.schemas.findings import UsageError
+from salmondb.schemas.text import for_excel
 from salmondb.warehouse.queries import Ref
 from salmondb.workflows import exports, reconstruction
+from salmondb.workflows.as_json import as_csv
 from salmondb.workflows.exports import Exported
+from salmondb.workflows.folders import write_file
 from salmondb.workflows.query import query as run_query
 from salmondb.workflows.reconstruction import Reconstructed
 
@@ -109,12 +112,13 @@ def arrays(
     return exports.dataset(self.path, contract, at, years, {"nac_older": nac_older})
 
 
-def sql(self: HasPath, query: str, *, at: Ref = None) -> pl.DataFrame:
+def sql(self: HasPath, query: str, *, at: Ref = None, out: PathLike | None = None) -> pl.DataFrame:
     """Run a query that only reads.
 
     Args:
         query: A query in DuckDB's SQL. docs/dictionary.md lists the views.
         at: The release or revision that every view shows. By default the present.
+        out: A CSV file to write the rows to as well. Excel opens it with its accents intact.
 
     Returns:
         The rows of the query's last statement.
@@ -122,4 +126,7 @@ def sql(self: HasPath, query: str, *, at: Ref = None) -> pl.DataFrame:
     Raises:
         SalmonError: The query failed, tried to write, or gave no table.
     """
-    return run_query(self.path, query, at)
+    found = run_query(self.path, query, at)
+    if out is not None:
+        write_file(Path(out), for_excel(as_csv(found)))
+    return found

@@ -21,8 +21,7 @@ from salmondb.cli.app import (
 )
 from salmondb.defaults import DRAWS, SEED
 from salmondb.schemas.findings import UsageError
-from salmondb.schemas.text import csv_bytes
-from salmondb.workflows.as_json import plain
+from salmondb.workflows.as_json import as_csv
 
 
 @command
@@ -106,6 +105,7 @@ def _show_export(result: Any) -> None:
 def sql(
     query: Annotated[str, argument("A query in DuckDB's SQL.")],
     format: Annotated[str, option("table (default), csv or json.", "F")] = "table",
+    out: Annotated[Path | None, option("Write the rows to a CSV file for Excel.", "FILE")] = None,
     at: At = None,
     db: Db = None,
     json: Json = False,
@@ -113,10 +113,12 @@ def sql(
     """Run a read-only query."""
     if format not in ("table", "csv", "json"):
         raise UsageError("--format is table, csv or json.")
-    found = warehouse(db).sql(query, at=at)
-    if format == "csv" and not json:
+    found = warehouse(db).sql(query, at=at, out=out)
+    if out and format == "table" and not json:
+        show.say(f"Wrote {show.count(found.height, 'row')} to {out}.")
+    elif format == "csv" and not json:
         sys.stdout.flush()
-        sys.stdout.buffer.write(csv_bytes(found.columns, map(plain, found.iter_rows())))
+        sys.stdout.buffer.write(as_csv(found))
     else:
         finish(
             {"columns": found.columns, "rows": found},

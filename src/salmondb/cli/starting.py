@@ -1,6 +1,6 @@
 """Commands that start a warehouse."""
 
-import shlex
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +17,9 @@ def demo(
 
 
 def _show_demo(result: Any) -> None:
-    db = f"--db {shlex.quote(result.database.as_posix())}"
+    path = result.database.as_posix()
+    # Double quotes are the only kind that Windows' Command Prompt knows.
+    db = f"--db {path}" if re.fullmatch(r"[\w./:-]+", path) else f'--db "{path}"'
     first, second = result.releases
     show.say(f"""
 Done: {result.database} holds the releases {first} and {second}.

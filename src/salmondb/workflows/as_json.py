@@ -1,4 +1,4 @@
-"""Results and figures as JSON. It imports no heavy library, so that commands start quickly."""
+"""Results as JSON or CSV. It imports no heavy library, so that commands start quickly."""
 
 import dataclasses
 import json
@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
+
+from salmondb.schemas.text import csv_bytes
 
 
 def plain(value: Any) -> Any:
@@ -32,3 +34,8 @@ def plain(value: Any) -> Any:
 
 def to_json(value: Any) -> str:
     return json.dumps(plain(value), allow_nan=False)
+
+
+def as_csv(table: Any) -> bytes:
+    """A Polars frame, whose columns may hold lists or times, as CSV."""
+    return csv_bytes(table.columns, map(plain, table.iter_rows()))
