@@ -1,16 +1,17 @@
-"""How many slips the checks catch, how many warnings they raise, and how long they take.
+"""How many slips the checks catch, by the size of the slip, and how often they warn of nothing.
 
-    python benchmarks/slips.py [--slips 1000] [--seed 1]
+    python benchmarks/slips.py tuned     the tables that the thresholds were chosen on
+    python benchmarks/slips.py later     the sea catches of 2015-2020, which tuning did not use
+    python benchmarks/slips.py series FILE:COLUMN ...    any yearly counts of your own
 
-Each slip is planted alone in the example's corrected tables. It is caught when a finding that the
-untouched tables do not give names its cell (for a row, any cell of it).
+Each slip is planted alone. It is caught when a finding that the untouched tables do not give names
+its cell (for a row, any cell of it).
 """
 
 import argparse
 import csv
 import random
 import statistics
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -18,17 +19,19 @@ from pathlib import Path
 
 import polars as pl
 
+from salmondb.etl.files.sources import FileInMemory
 from salmondb.etl.parse.reading import read
-from salmondb.schemas.areas import STOCK_UNITS, country_of, reporter_of
+from salmondb.schemas.areas import country_of, reporter_of
 from salmondb.schemas.catalogue import BUILT_IN
 from salmondb.schemas.checks.declared import SUPERSEDED
 from salmondb.schemas.checks.submission import check_submission
 from salmondb.schemas.findings import Finding, errors
-from salmondb.schemas.frames import OBSERVATIONS
 from salmondb.schemas.keys import SERIES
 from salmondb.warehouse.merge import Merged, merge
 from salmondb.workflows.starting import EXAMPLE
 
+FIRST_UNSEEN_YEAR = 2015  # the tuning tables end in 2014
+FIRST_NEW_YEAR = 2010  # earlier years are not tried as the newest one
 SIZES = {"under 1%": 1.01, "1-10%": 1.1, "10% to x2": 2, "x2 to x5": 5, "x5 or more": float("inf")}
 
 
@@ -105,7 +108,7 @@ ROW_SLIPS: dict[str, Callable[[pl.DataFrame, int], dict[int, float]]] = {
 @dataclass(frozen=True)
 class Trial:
     kind: str
-    tables: str  # NAC or NEAC
+    tables: str  # the folder or column that they came from
     factor: float  # by which the value changed; for a row, that of its median cell
     caught: bool
     errors: int  # new ones, wherever they point
@@ -115,7 +118,9 @@ class Trial:
 class Submission:
     """One country's or NAC region's observations, in which slips are planted."""
 
-    def __init__(self, cells: pl.DataFrame, tables: str) -> None:
+    def __init__(self, cells: pl.DataFrame, tables: str, first: int = 0) -> None:
+        """Slips are planted in the years from `first` on."""
+        self.first = first
         self.cells, self.tables = cells.with_row_index("at"), tables
         self.numbers = self.cells.filter(pl.col("value").is_not_null(), pl.col("year") > 0)
         self.untouched: dict[int | None, list[Finding]] = {}
@@ -126,6 +131,10 @@ class Submission:
             cells = cells.filter(pl.col("year") <= newest)
             stored = self.cells.filter(pl.col("year") < newest).drop("at")
         return check(merged(cells, stored))
+
+    def false_alarms(self, year: int) -> int:
+        """The warnings on a year that comes with no slip, when its past is stored."""
+        return sum(finding.year == year for finding in self._findings(self.cells, year))
 
     def plant(self, kind: str, values: dict[int, float], newest: int | None) -> Trial | None:
         """With `newest`, the earlier years are stored and all come again with that one."""
@@ -148,15 +157,27 @@ class Submission:
         )
 
 
-def submissions() -> Iterator[Submission]:
-    for tables in ("NAC", "NEAC"):
-        cells = example(tables.lower())
+def submissions(*folders: str, first: int = 0) -> Iterator[Submission]:
+    for tables in folders:
+        cells = example(tables)
         # The Labrador tables repeat two columns of the sea fisheries'. Keep one copy.
         cells = cells.unique([*SERIES, "year"], keep="first", maintain_order=True)
         sender = {area: country_of(reporter_of(area)) for area in cells["area"].unique()}
         sender = {area: "LB" if code == "NFLB" else code for area, code in sender.items()}
         for _, part in cells.group_by(pl.col("area").replace(sender), maintain_order=True):
-            yield Submission(part, tables)
+            yield Submission(part, tables, first)
+
+
+def lone_series(column: str) -> Iterator[Submission]:
+    """A CSV's column of counts, as a catch with nothing to compare it with but its own years.
+
+    The file has a column `year`. Any columns of text split it into several series.
+    """
+    path, _, name = column.rpartition(":")
+    table = pl.read_csv(path).drop_nulls(name).with_columns(file=pl.lit(path))
+    for part in table.partition_by(pl.selectors.string()):
+        text = part.select("year", pl.col(name).alias("Declared catch 1SW salmon")).write_csv()
+        yield Submission(read([FileInMemory("a.csv", text.encode())], area="FI").observations, name)
 
 
 def trials(parts: list[Submission], count: int, new_year: bool, seed: int) -> Iterator[Trial]:
@@ -166,7 +187,7 @@ def trials(parts: list[Submission], count: int, new_year: bool, seed: int) -> It
         (part, cell)
         for part in parts
         for cell in part.numbers.filter(pl.col("value") > 0).iter_rows(named=True)
-        if not new_year or cell["year"] >= 2010
+        if cell["year"] >= max(part.first, FIRST_NEW_YEAR * new_year)
     ]
     row_slips = [kind for kind in ROW_SLIPS if not (new_year and kind == "rows a year late")]
     while count:
@@ -194,7 +215,8 @@ def report_slips(title: str, found: list[Trial]) -> None:
 
     cells = [t for t in found if t.kind in CELL_SLIPS]
     groups = {kind: [t for t in cells if t.kind == kind] for kind in CELL_SLIPS}
-    groups |= {f"all cells, {n}": [t for t in cells if t.tables == n] for n in ("NAC", "NEAC")}
+    for tables in sorted({t.tables for t in cells}):
+        groups[f"all cells, {tables}"] = [t for t in cells if t.tables == tables]
     groups["all cells"] = cells
     print(f"\n{title}\n\n| Slip | {' | '.join(SIZES)} | x2 or more |\n{'|---' * 7}|")
     for name, group in groups.items():
@@ -207,6 +229,15 @@ def report_slips(title: str, found: list[Trial]) -> None:
     print(f"Caught slips of a cell with exactly one finding: {counts.count(1)} of {len(counts)}")
     once = [t.warnings <= 1 for t in found if t.caught and t.kind in ROW_SLIPS]
     print(f"Caught slips of a row with at most one warning: {sum(once)} of {len(once)}")
+
+
+def report_false_alarms(parts: list[Submission]) -> None:
+    warnings = numbers = 0
+    for part in parts:
+        new = part.numbers.filter(pl.col("year") >= max(part.first, FIRST_NEW_YEAR))
+        warnings += sum(map(part.false_alarms, new["year"].unique()))
+        numbers += new.filter(pl.col("value") > 0).height
+    print(f"New years with no slip: {warnings} warnings on {numbers} numbers above zero")
 
 
 def report_untouched() -> None:
@@ -227,68 +258,24 @@ def report_untouched() -> None:
     )
 
 
-def array_table(rows: int) -> pl.DataFrame:
-    """Random walks in the shape of the life cycle model's yearly arrays, as SalmoGlob has them."""
-    rng = random.Random(0)
-    arrays = [
-        v for v in BUILT_IN.variables.values() if v.unit.startswith("log") and v.time == "yearly"
-    ]
-    series = [(v.name, area, None) for v in arrays for area in v.areas if v.ages == (None,)]
-    # The built-in arrays are too few for a large table, so indicators make up the rest.
-    series += [("indicator_value", STOCK_UNITS[n % 25], f"river {n}") for n in range(rows // 50)]
-    cells = []
-    for variable, area, category in series[: rows // 50]:
-        level = {"log_C": 6, "log_N": 11}.get(variable[:5], 11) if "_sd" not in variable else 0.2
-        for year in range(1971, 2021):
-            level *= rng.lognormvariate(0, 0.005)
-            cells.append((variable, area, category, year, level, f"G{len(cells) + 2}"))
-    frame = pl.DataFrame(
-        cells,
-        {
-            name: OBSERVATIONS[name]
-            for name in ("variable", "area", "category", "year", "value", "cell")
-        },
-        orient="row",
-    )
-    same = {
-        "basis": "reported",
-        "prefilled": False,
-        "scale": 1.0,
-        "file": "db.csv",
-        "column": "value",
-    }
-    return frame.select(
-        name if name in frame.columns else pl.lit(same.get(name), kind).alias(name)
-        for name, kind in OBSERVATIONS.items()
-    )
-
-
-def report_speed() -> None:
-    stored = pl.concat([example("neac"), example("nac")]).unique([*SERIES, "year"], keep="first")
-    loads = {
-        file: stored.filter(pl.col("file") == file)
-        for file in ("Annual-data-NORWAY-MID.txt", "4vi-newfoundland-returns-sfa3-8.csv")
-    }
-    loads |= {f"{rows:,} rows of arrays": array_table(rows) for rows in (20_000, 100_000, 500_000)}
-    print()
-    for name, cells in loads.items():
-        load, times = merged(cells, stored), []
-        for _ in range(5):
-            start = time.perf_counter(), time.process_time()
-            check(load)
-            times.append((time.perf_counter() - start[0], time.process_time() - start[1]))
-        wall, cpu = map(statistics.median, zip(*times, strict=True))
-        print(f"All checks, {name}: {wall:.2f} s, and {cpu:.2f} s of processor time")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--slips", type=int, default=1000, help="in each of the two settings")
+    parser.add_argument("tables", choices=("tuned", "later", "series"))
+    parser.add_argument("columns", nargs="*", metavar="FILE:COLUMN", help="for 'series'")
+    parser.add_argument("--slips", type=int, default=600, help="in each of the two settings")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    report_untouched()
-    report_speed()
-    parts = list(submissions()) if options.slips else []
+    if options.tables == "tuned":
+        report_untouched()
+        parts = list(submissions("nac", "neac"))
+    elif options.tables == "later":
+        parts = list(submissions("nac-2021", first=FIRST_UNSEEN_YEAR))
+    else:
+        parts = [part for column in options.columns for part in lone_series(column)]
+    if not parts:
+        parser.error("name at least one FILE:COLUMN")
+    if options.tables != "tuned":
+        report_false_alarms(parts)
     for title, new_year in (("First load", False), ("A new year, the past stored", True)):
         if found := list(trials(parts, options.slips, new_year, options.seed)):
             report_slips(title, found)
