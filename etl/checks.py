@@ -56,6 +56,8 @@ FORMULA_WITHOUT_RESULT = Check("formula-without-result", "error",
 CELL_FORMAT = Check("cell-format", "error",
     "A cell is a date or is struck out, or its format changes what its number means")
 HIDDEN_CELLS = Check("hidden-cells", "warning", "A hidden row, column or sheet was read")
+CONDITIONAL_FORMAT = Check("conditional-format", "warning",
+    "A conditional format may strike out a number, or show something else in its place")
 MERGED_CELLS = Check("merged-cells", "error", "A value spans several cells of a table")
 MISSING_CODE = Check("missing-code", "error", "A code such as -999 stands for a missing value")
 POSSIBLE_MISSING_CODE = Check("possible-missing-code", "warning",

@@ -32,6 +32,7 @@ class Fault(NamedTuple):
 
 Cell = str | float | Percent | Labelled | Fault  # a blank is ""
 Place = tuple[int, int]  # row and column, from zero
+CONDITIONAL_FORMAT = "conditional format"  # a kind of Aside
 MERGED_MARK = " (merged)"  # ends the text of a cell that a merge has made a fault
 
 

@@ -15,7 +15,7 @@ _WORDS = {
     "year": "year years yr yyyy an année år ár vuosi г год",
     "g": "g gram grams grammes",
     "lb": "lb lbs pounds",
-    "‰": "‰ permille",
+    "‰": "‰ permille promille",
     "days": "days",
     "weeks": "weeks",
     "logs": "log logs ln",

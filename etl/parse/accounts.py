@@ -6,7 +6,15 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from salmondb.etl import checks, limits
-from salmondb.etl.cells.grid import Place, address, letters, position, shown, text_of
+from salmondb.etl.cells.grid import (
+    CONDITIONAL_FORMAT,
+    Place,
+    address,
+    letters,
+    position,
+    shown,
+    text_of,
+)
 from salmondb.etl.cells.statements import read_statement
 from salmondb.etl.cells.units import names_multiple
 from salmondb.etl.parse import clashes, evidence, formatting, non_data_rows
@@ -184,7 +192,9 @@ class SheetAccount:
         ]
         others += [(one.place and address(*one.place), one.text, one.kind) for one in sheet.asides]
         more = [Quote(cell or kind, text or f"({kind})") for cell, text, kind in others]
-        self.unexplained += [(cell, text or f"({kind})") for cell, text, kind in others]
+        self.unexplained += [
+            (cell, text or f"({kind})") for cell, text, kind in others if kind != CONDITIONAL_FORMAT
+        ]
         first = self.receipts[0]
         self.receipts[0] = replace(
             first,

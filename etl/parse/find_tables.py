@@ -99,6 +99,7 @@ def _read_table(
 def _read_sheet(account: SheetAccount, tops: list[int], parsed_file: ParsedFile) -> None:
     ledger, sheet = account.ledger, account.ledger.sheet
     non_data_rows.check_titles(ledger, tops[0])
+    formatting.check_conditional_formats(ledger)
     names = evidence.names_of(parsed_file.file, sheet, parsed_file.options.area)
     names += [evidence.aside(one.text, one.place) for one in sheet.asides if one.text]
     titles = evidence.sources_in(ledger, range(tops[0]), "title")

@@ -3,7 +3,8 @@
 from bisect import bisect_left
 
 from salmondb.etl import checks
-from salmondb.etl.cells.grid import Fault, Place, Span, address, shown, text_of
+from salmondb.etl.cells.grid import CONDITIONAL_FORMAT, Fault, Place, Span, address, shown, text_of
+from salmondb.etl.parse.ledger import Ledger
 from salmondb.etl.parse.table import Table
 
 
@@ -67,6 +68,15 @@ def check_struck(table: Table) -> None:
                 "be loaded, or remove the line through it."
             )
             table.report(checks.CELL_FORMAT, message, row, column)
+
+
+def check_conditional_formats(ledger: Ledger) -> None:
+    if rules := [one.text for one in ledger.sheet.asides if one.kind == CONDITIONAL_FORMAT]:
+        message = (
+            f"{shown(rules[0])}, by a conditional format. The numbers were read as they are "
+            "stored. Remove the format, and check that they are what you mean."
+        )
+        ledger.report(checks.CONDITIONAL_FORMAT, message, None)
 
 
 def comments_in(table: Table, rows: range) -> dict[Place, str]:

@@ -20,9 +20,10 @@ from salmondb.etl.limits import Refusal
 from salmondb.etl.parse.blanks import check_blank_labels, is_left_out
 from salmondb.etl.parse.context import ParsedFile
 from salmondb.etl.parse.non_data_rows import is_total, set_aside
+from salmondb.etl.parse.stand_ins import least_trusted
 from salmondb.etl.parse.table import Table
 from salmondb.schemas.areas import AREAS, find_area
-from salmondb.schemas.keys import BASES, MISSING_REASONS, STAND_INS
+from salmondb.schemas.keys import BASES, MISSING_REASONS
 from salmondb.schemas.layouts import SALMOGLOB
 from salmondb.schemas.layouts.base import Role
 from salmondb.schemas.layouts.salmoglob import CANADIAN_FISHERY_NAMES
@@ -83,8 +84,7 @@ class _Interpreter:
         faults = {role: label for role, label in found.items() if isinstance(label, Fault)}
         if faults:
             return _Labels(), faults
-        if found["basis"] not in STAND_INS or self.basis == "assumed":
-            found["basis"] = self.basis
+        found["basis"] = least_trusted(found["basis"] or self.basis, self.basis)
         return _Labels(
             **{str(role): label for role, label in found.items()}, unit=variable.unit
         ), {}

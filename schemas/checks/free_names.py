@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 import polars as pl
@@ -40,6 +41,17 @@ def _near_miss(name: str, known: dict[str, str], cutoff: float) -> str | None:
     return known[close[0]] if close else None
 
 
+def _same_words(name: str, known: Iterable[str]) -> str | None:
+    """A name that has these words in another order, or with one more or one fewer."""
+
+    def words(text: str) -> set[str]:
+        return set(map(fold, text.split()))
+
+    own = words(name)
+    alike = (other for other in known if len(own ^ words(other)) <= 1)
+    return next(alike, None) if len(own) > 1 else None
+
+
 def respelled(
     incoming: pl.DataFrame, stored: pl.DataFrame | None
 ) -> tuple[pl.DataFrame, list[Finding]]:
@@ -65,6 +77,7 @@ def respelled(
         is_new = fold(name) not in known[area] and len(known[area]) <= _MOST_COMPARED
         near = is_new and (
             _near_miss(fold(name), before.get(area, {}), _NEAR_STORED)
+            or _same_words(name, before.get(area, {}).values())
             or _near_miss(fold(name), known[area], _NEAR_IN_LOAD)
         )
         if near:

@@ -144,6 +144,8 @@ def test_an_indicator_joins_its_series_however_it_is_spelt(empty):
     assert loaded.changes["category"].to_list() == ["Penobscot 2SW Returns"] * 2
     near = csv(f"{head}2014,US,Penobscott 2SW Returns,9\n2014,US,Penobscot 1SW Returns,9")
     assert found(empty.check(near)) == [("similar-name", "D2")]
+    reworded = csv(f"{head}2014,US,2SW Returns Penobscot,9\n2015,US,Penobscot 2SW,9")
+    assert found(empty.check(reworded)) == [("similar-name", "D2"), ("similar-name", "D3")]
 
 
 def test_an_older_file_warns_that_it_undoes_a_revision(empty):
@@ -195,3 +197,10 @@ def test_a_year_long_before_the_stored_ones_warns(demo):
 def test_the_load_says_when_another_input_overrides_a_new_one(alone):
     rows = "natural_mortality,NEC,,,0.03\nnatural_mortality,FAR,,2014,0.04"
     assert found(alone.check(csv(TIDY + rows))) == [("input-unused", "E3")]
+
+
+def test_a_tidy_table_keeps_every_basis(empty):
+    bases = ["reported", "corrected", "imputed", "assumed"]
+    rows = (f"declared_catch,FI,1SW,{year},7,{basis}" for year, basis in enumerate(bases, 2011))
+    loaded = empty.load(csv("\n".join([TIDY.strip() + ",basis", *rows])))
+    assert loaded.changes["new_basis"].to_list() == bases

@@ -64,6 +64,8 @@ def apply_cell_format(cell: Cell, cell_format: CellFormat) -> Cell:
             return shown_as(cell, label)
         if label and is_number(cell):
             return shown_as(cell, f"{text.before}{shown(cell)}{text.after}")
+        if label:
+            cell = f"{text.before}{cell}{text.after}"  # a heading or label means what it shows
     return Struck(cell) if cell_format.struck else cell
 
 

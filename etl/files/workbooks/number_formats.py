@@ -56,6 +56,9 @@ class NumberFormat(NamedTuple):
         return GENERAL
 
 
+NEUTRAL = (NumberFormat(), NumberFormat((GENERAL,)))  # these change no number's meaning
+
+
 def _literal(token: str) -> str | None:
     """The text that a token shows, or None if it is a symbol with a meaning."""
     if token[0] in '"\\':

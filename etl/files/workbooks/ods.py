@@ -160,6 +160,8 @@ class _Cursor:
             default = style or (self.defaults[column] if column < len(self.defaults) else None)
             name = own.get("style-name", default)
             cell = self.book.formatted(stored, text, own.get("value-type"), name)
+            if look := self.book.styles.conditional_look(name):
+                remarks.add_conditional_format(self.sheet, look)
             for row in rows:
                 self.sheet.put(row, column, cell)
                 if cell is not stored and isinstance(stored, float):

@@ -5,7 +5,12 @@ from xml.etree.ElementTree import Element
 
 from salmondb.etl import limits
 from salmondb.etl.files.workbooks.looks import CellFormat
-from salmondb.etl.files.workbooks.number_formats import NumberFormat, Section, parse_section
+from salmondb.etl.files.workbooks.number_formats import (
+    NEUTRAL,
+    NumberFormat,
+    Section,
+    parse_section,
+)
 from salmondb.etl.files.workbooks.parts import attributes, bloated, local
 
 _MAX_DEPTH = 10  # how many parent styles are searched
@@ -48,6 +53,7 @@ def _section(style: Element, condition: str = "") -> Section:
 @dataclass
 class Styles:
     _properties: dict[str, dict[str, str]] = field(default_factory=dict)
+    _conditional: dict[str, list[str]] = field(default_factory=dict)  # styles that may apply
     _number_styles: dict[str, Element] = field(default_factory=dict)
     _number_formats: dict[str, NumberFormat] = field(default_factory=dict)
     _cell_formats: dict[str | None, CellFormat] = field(default_factory=dict)
@@ -60,6 +66,9 @@ class Styles:
                 self._properties[name] = {
                     key: value for part in parts for key, value in attributes(part).items()
                 }
+                if rules := style.findall("{*}map")[:_MAX_PARTS]:
+                    applied = (attributes(rule).get("apply-style-name", "") for rule in rules)
+                    self._conditional[name] = list(applied)
             elif name and tag.endswith("-style"):
                 self._number_styles[name] = style
             if len(self._properties) + len(self._number_styles) > _MAX_STYLES:
@@ -102,3 +111,12 @@ class Styles:
             number_format = self._number_formats[number_style]
             self._cell_formats[name] = CellFormat(number_format, self.is_struck(name))
         return self._cell_formats[name]
+
+    def conditional_look(self, name: str | None) -> str | None:
+        """What a style's conditions may do to a cell's meaning."""
+        for other in map(self.cell_format, self._conditional.get(name or "", ())):
+            if other.struck:
+                return "struck out"
+            if other.number_format not in NEUTRAL:
+                return "shown in another number format"
+        return None

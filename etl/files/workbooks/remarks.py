@@ -3,7 +3,7 @@
 import re
 
 from salmondb.etl import limits
-from salmondb.etl.cells.grid import Aside, Place, Sheet, lines_of
+from salmondb.etl.cells.grid import CONDITIONAL_FORMAT, Aside, Place, Sheet, lines_of
 
 SIGNATURE = "[salmondb]"  # ends each line that we write in a comment
 # Templates from the first release have these lines unsigned.
@@ -34,6 +34,13 @@ def add_comment(sheet: Sheet, place: Place, comment: str) -> None:
 def add_aside(sheet: Sheet, kind: str, text: str = "", place: Place | None = None) -> None:
     sheet.asides.append(Aside(kind, "\n".join(lines_of(text)), place))
     limits.enforce(len(sheet.asides), limits.COMMENTS, "text boxes and pictures in a sheet")
+
+
+def add_conditional_format(sheet: Sheet, look: str, cells: str = "Some cells") -> None:
+    """Note a rule that may change what a cell shows. Where it applies is not worked out."""
+    text = f"{cells[:100]} may be {look}"
+    if Aside(CONDITIONAL_FORMAT, text) not in sheet.asides[-6:]:
+        add_aside(sheet, CONDITIONAL_FORMAT, text)
 
 
 def add_page_text(sheet: Sheet, kind: str, text: str) -> None:

@@ -106,6 +106,8 @@ def _add_layout(sheet: Sheet, source: xlrd.sheet.Sheet, records: SheetRecords) -
         remarks.add_comment(sheet, place, note.text)
     for kind, text in records.drawings:
         remarks.add_aside(sheet, kind, text)
+    for look in records.conditional_looks:
+        remarks.add_conditional_format(sheet, look)
     for kind, text in records.page_texts:
         remarks.add_page_text(sheet, kind, remarks.without_page_codes(text))
 

@@ -12,7 +12,7 @@ from salmondb.etl.files.archive import Archive
 from salmondb.etl.files.workbooks import formulas, looks, remarks
 from salmondb.etl.files.workbooks.formulas import SavedResults
 from salmondb.etl.files.workbooks.looks import CellFormat
-from salmondb.etl.files.workbooks.number_formats import GENERAL, NumberFormat, parse_number_format
+from salmondb.etl.files.workbooks.number_formats import NEUTRAL, parse_number_format
 from salmondb.etl.files.workbooks.parts import Link, Parts, attributes, bloated, is_on, local
 from salmondb.etl.files.workbooks.xlsx_remarks import add_remarks
 from salmondb.etl.limits import Refusal
@@ -21,7 +21,6 @@ from salmondb.etl.limits import Refusal
 _BUILT_IN = {"9": "0%", "10": "0.00%"} | {
     str(number): "yyyy" for number in (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
 }
-_NEUTRAL = (NumberFormat(), NumberFormat((GENERAL,)))
 _ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _SHEET_TAGS = {"row", "cols", "mergeCell", "sheetView", "headerFooter", "conditionalFormatting"}
 _SPARE_STRINGS = 100_000  # texts that no cell uses
@@ -77,7 +76,7 @@ def _cell_formats(styles: Element, from_1904: bool) -> dict[int, CellFormat]:
     formats = {}
     for number, style in enumerate(styles.iterfind("{*}cellXfs/*")):
         number_format, is_struck = parsed[style.get("numFmtId", "0")], style.get("fontId") in struck
-        if is_struck or number_format not in _NEUTRAL:
+        if is_struck or number_format not in NEUTRAL:
             formats[number] = CellFormat(number_format, is_struck, from_1904)
     return formats
 
@@ -89,7 +88,7 @@ def _conditional_looks(styles: Element) -> dict[str, str]:
         code = next((one.get("formatCode", "") for one in style.iterfind("{*}numFmt")), "")
         if _is_struck(style.find("{*}font")):
             found[str(number)] = "struck out"
-        elif number < limits.NUMBER_FORMATS and parse_number_format(code) not in _NEUTRAL:
+        elif number < limits.NUMBER_FORMATS and parse_number_format(code) not in NEUTRAL:
             found[str(number)] = f"shown as {code[:100]}"
     return found
 
@@ -207,8 +206,7 @@ class _Book:
                 if first - 1 not in sheet.hidden_columns:
                     sheet.hidden_columns.update(range(max(first - 1, 0), min(last, limits.COLUMNS)))
             elif look := self.conditional_looks.get(child.get("dxfId", "")):
-                text = f"{element.get('sqref', 'Cells')[:100]} may be {look}"
-                remarks.add_aside(sheet, "conditional format", text)
+                remarks.add_conditional_format(sheet, look, element.get("sqref", "Some cells"))
 
 
 def _workbook(parts: Parts) -> tuple[Element, dict[str, Link]]:

@@ -64,6 +64,9 @@ def everything(book, formats):
     sheet.write("A1", "Catch", struck)
     sheet.write_rich_string("B1", "1SW ", struck, "and MSW")
     sheet.write("C1", "120\n350")
+    sheet.write("D1", "120\t350")
+    sheet.write("E1", "Catch", book.add_format({"num_format": '@" (kg)"'}))
+    sheet.conditional_format("B4", {"type": "cell", "criteria": ">", "value": 0, "format": struck})
     sheet.merge_range("A2:A3", "FR")
     sheet.write("B2", 40665, book.add_format({"num_format": "d.m"}))
     sheet.write_formula("B3", '=IF(1=1,"",5)', None, "")
@@ -93,16 +96,32 @@ def test_the_section_that_applies_decides(sheets):
 
 def test_no_words_are_lost(sheets):
     sheet = sheets[1]
-    assert sheet.rows[0] == ["Catch", "1SW and MSW", "120\n350"]
+    assert sheet.rows[0] == ["Catch", "1SW and MSW", "120\n350", "120\t350", "Catch (kg)"]
     assert (sheet.struck, sheet.merged) == ({(0, 0), (0, 1)}, [Span(1, 0, 2, 0)])
     assert sheet.comments == {(8, 4): "In thousands\nAsk Aino"}
     asides = {aside[:2] for aside in sheet.asides}
-    assert asides == {("text box", "Example only"), ("page header", "Draft")}
+    (rule,) = asides - {("text box", "Example only"), ("page header", "Draft")}
+    assert (len(asides), rule[0]) == (3, "conditional format")
+    assert rule[1].endswith("may be struck out")
 
 
 def test_dates_may_count_from_1904_and_formulas_may_show_a_blank(sheets):
     assert sheets[1].get(1, 1).text == "2015-05-03"
     assert (sheets[1].get(2, 1), sheets[1].get(3, 1)) == ("", 5)
+
+
+@pytest.mark.parametrize(
+    ("look", "wanted"),
+    [({"num_format": '"n/a"'}, [("conditional-format", None)]), ({"bg_color": "red"}, [])],
+)
+def test_a_conditional_format_warns_if_it_could_hide_a_number(tmp_path, look, wanted):
+    def fill(book, sheet):
+        for row, cells in enumerate(table(B3=0)):
+            sheet.write_row(row, 0, cells)
+        rule = {"type": "cell", "criteria": "==", "value": 0, "format": book.add_format(look)}
+        sheet.conditional_format("B2:B4", rule)
+
+    assert faults(reading(tmp_path, written(fill))) == wanted
 
 
 def test_a_threaded_comment_is_read_with_its_replies():
