@@ -76,8 +76,9 @@ def manifest_bytes(description: dict[str, Any], format: str, files: Mapping[str,
     text = json.dumps(
         {"kind": "salmondb export", "format": format, **description, "files": hashed}, indent=2
     )
-    # A list of plain values takes one line.
-    flat = re.sub(r"\[\n((?: +[^\n{\[]+\n)+) *\]", lambda m: f"[{_one_line(m[1])}]", text)
+    # A list of plain values takes one line. The pattern must match a line in just one way: with
+    # " +" for the indent, it tried every way for every line after a list, and never finished.
+    flat = re.sub(r"\[\n((?: [^\n{\[]+\n)+) *\]", lambda m: f"[{_one_line(m[1])}]", text)
     return f"{flat}\n".encode()
 
 
