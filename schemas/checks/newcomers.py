@@ -138,7 +138,7 @@ def _fractional_counts(cells: pl.DataFrame) -> Iterator[Finding]:
     stored = pl.when("incoming").then(_previous).otherwise(_value)
     fractions = cells.filter(
         pl.col("variable").is_in(counts),
-        _is_new & (_value % 1 != 0) & (pl.col("basis") == "reported"),
+        _is_new & (_value % 1 != 0) & (pl.col("basis") == "reported") & ~pl.col("prefilled"),
         pl.col("variable").is_in(counted) | (_value.max().over(SERIES) < 1000),
         (stored % 1 != 0).sum().over(SERIES) < _YEARS_BEFORE_ZERO,
     )
