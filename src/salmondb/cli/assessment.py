@@ -102,6 +102,8 @@ def _show(result: "Assessment") -> None:
         show.say(f"{_FAMILIES[models]}: {sentence}")
     if kept := len(result.steps.filter(state="kept")):
         show.say(f"Kept {kept} of {len(result.steps)} steps from an earlier run.")
+    for name in result.set_aside:
+        show.say(f"A file had been edited, so it was kept as {name}.")
     show.say(f"Wrote {show.count(len(result.manifest['files']), 'file')}. Open {result.index}.")
     if result.manifest["fits"]:
         show.say(f"The fits' draws, which are too large to mail, are in {result.fits}.")

@@ -167,7 +167,7 @@ def test_the_comparison_draws_old_and_new_together(page, plotted, downloaded):
 def test_stock_status_is_shown_against_the_published_limit(page):
     usa = page.locator("#status .table tr", has_text="USA").locator("td").all_text_contents()
     assert usa[:3] == ["2SW", "2014", "suffering"]
-    assert usa[6:9] == ["29,199", "2%", "loaded"]
+    assert usa[6:9] == ["29,199", "2%", "given"]
     assert "derived" in page.locator("#status .table tr", has_text="Finland").first.text_content()
     assert page.locator("#status [data-area=US] [title^='2014: suffering']").count() == 1
 

@@ -49,6 +49,7 @@ def test_the_manifest_has_the_hash_of_every_file_and_the_draws_are_elsewhere(ass
     assert manifest["seeds"] == {"reconstruction": 2015, "models": 2015}
     assert {"salmondb", "pymc", "matplotlib"} <= set(manifest["versions"])
     assert not [name for name in files if name.endswith((".nc", ".js"))]
+    assert {"arrays/lcm/Data_nimble.rds", "arrays/lcm/run.R"} <= set(files)
     assert read_fit(result.fits / "nac-pfa").manifest["release"] == "update-2021"
     described = json.loads(files["advice/faroes-pfa/advice.json"])["files"]
     assert described["advice.html"] == manifest["files"]["advice/faroes-pfa/advice.html"]
@@ -86,7 +87,8 @@ def test_a_second_run_mends_one_altered_file_and_samples_nothing_again(demo, pfa
         result = demo.assess(folder, at="update-2021", allow_unconverged=True)
     assert sampled == ["lcm"]  # a failure is tried again
     assert result.steps.filter(state="done")["step"].to_list() == ["regions", "index"]
-    assert files_in(folder) == before
+    assert result.set_aside == ["regions/quebec-edited-1.xlsx"]
+    assert files_in(folder) == before | {"regions/quebec-edited-1.xlsx": b"edited"}
 
 
 @pytest.mark.usefixtures("undrawn")

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from salmondb.model.sampling import Sampling
 from salmondb.schemas.findings import SalmonError
 from salmondb.workflows.assessment import steps
 from salmondb.workflows.assessment.clock import Clock
@@ -113,5 +114,15 @@ def test_the_time_left_follows_the_pace_so_far():
     time[0] = 1000
     clock.say("Overdue")
     clock.finish("long", "Long", "done", None)
-    assert [now.seconds_left for now in told] == pytest.approx([120, 105, 180, 180, 18, 0])
+    assert [now.seconds_left for now in told] == pytest.approx([120, 105, 180, 180, 910 / 9, 0])
     assert [now.fraction for now in told] == pytest.approx([0, 0.125, 0.25, 0.25, 0.925, 1])
+
+
+def test_the_time_left_takes_the_samplers_own_count():
+    told, time = [], [0.0]
+    clock = Clock(told.append, now=lambda: time[0])
+    clock.expect({"fit": 20, "advice": 10})
+    clock.start("fit", "Fit")
+    time[0] = 67
+    clock.say(Sampling.after(60, 0.25))  # 180 s of sampling to go, and then 3 s
+    assert told[-1].seconds_left == pytest.approx(183 + 10 * (250 + 30) / (20 + 30))

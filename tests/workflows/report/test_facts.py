@@ -30,7 +30,7 @@ def test_it_opens_with_each_models_readiness(facts):
     assert set(ready) == {"lcm", "nac-pfa", "neac-pfa"}
     assert (ready["lcm"]["first_year"], ready["lcm"]["last_year"]) == (1983, 2014)
     details = [step["detail"] for step in facts["steps"]]
-    assert "They stand in for `returns` in Newfoundland, 2010-2014." in details
+    assert "They stand in for “Returns” in Newfoundland, 2010-2014." in details
 
 
 def test_warnings_are_ranked_by_the_fish_at_stake(facts):

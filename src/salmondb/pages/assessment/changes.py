@@ -14,6 +14,7 @@ from salmondb.workflows.assessment.changes import Changes, Rows
 from salmondb.workflows.report.labels import area_name, counted
 
 _SHOWN_MOVES = 8
+_NOTABLE = 0.001  # a smaller share of an estimate is left to the full list
 _KINDS = ("changed", "added", "removed", "relabelled")
 
 
@@ -32,9 +33,12 @@ def changed(changes: Changes) -> Iterator[Block]:
                 for row in changes.status
             ],
         )
-    if changes.moves:
-        yield _moves("The estimates that moved most", changes.moves[:_SHOWN_MOVES], changes)
-    if len(changes.moves) > _SHOWN_MOVES:
+    notable = [
+        row for row in changes.moves if row["change"] is None or abs(row["change"]) >= _NOTABLE
+    ][:_SHOWN_MOVES]
+    if notable:
+        yield _moves("The estimates that moved most", notable, changes)
+    if len(changes.moves) > len(notable):
         yield Details("Every estimate that moved", [_moves("Estimates", changes.moves, changes)])
     if changes.revisions:
         yield Heading("Why the data changed")
@@ -71,7 +75,11 @@ def _in_short(changes: Changes) -> str:
     if changes.since["run"] is None:
         return " ".join([*sentences, "There were no estimates before."])
     moved = len(changes.moves)
-    sentences.append(f"Past estimates moved in {moved or 'no'} series of PFA, returns or spawners.")
+    shares = [row["change"] for row in changes.moves]
+    most = f", by {max(map(abs, shares)):.2%} at most" if shares and None not in shares else ""
+    sentences.append(
+        f"Past estimates moved in {moved or 'no'} series of PFA, returns or spawners{most}."
+    )
     if not changes.same_draws:
         sentences.append(
             "The two reconstructions used other random numbers, so all differ a little."
@@ -115,7 +123,7 @@ def _moves(caption: str, moves: Rows, changes: Changes) -> Table:
         f"{caption}, each in the year of its largest move (median, fish)",
         [
             *(Column("Stock"), Column("Estimate"), Column("Year", "d")),
-            *(Column("Before", ",.0f"), Column("Now", ",.0f"), Column("Change", "+.2%")),
+            *(Column("Before", ",.0f"), Column("Now", ",.0f"), Column("Change", "+z.2%")),
             Column("Changed inputs behind it"),
         ],
         list(map(cells, moves)),

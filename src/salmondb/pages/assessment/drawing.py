@@ -35,7 +35,7 @@ _STAND_INS: dict[str, dict[str, Any]] = {
 }
 WIDTH, _DPI = 6.7, 300  # inches (17 cm), and dots per inch
 _TOP, _KEY_ROW, _SOURCE = 0.32, 0.15, 0.22  # inches for the title, a row of the key, the source
-_KEY_COLUMNS, _SOURCE_LETTERS = 3, 140
+_KEY_COLUMNS, _KEY_LETTERS, _SOURCE_LETTERS = 3, 120, 140
 ADVICE, SUMMARIES = "Advice", "Summaries"  # groups in the list of figures
 _STYLE: dict[str, Any] = {
     "font.size": 7,
@@ -158,8 +158,10 @@ class Plate:
         if self._key:
             top = 1 - (_TOP + sum(self._heights)) / self._height
             labels, artists = zip(*self._key.items(), strict=True)
+            one_row = sum(len(label) + 10 for label in labels) <= _KEY_LETTERS
             self.figure.legend(
-                artists, labels, loc="upper center", bbox_to_anchor=(0.5, top), ncols=_KEY_COLUMNS,
+                artists, labels, loc="upper center", bbox_to_anchor=(0.5, top),
+                ncols=len(labels) if one_row else _KEY_COLUMNS,
                 borderaxespad=0, handlelength=2.6, labelspacing=0.4,
             )  # fmt: skip
         pdf = io.BytesIO()

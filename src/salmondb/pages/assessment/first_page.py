@@ -9,6 +9,7 @@ import polars as pl
 from salmondb.pages.analysis import words
 from salmondb.pages.analysis.notices import caveat
 from salmondb.pages.assessment import report_tables
+from salmondb.pages.assessment.answers import answers
 from salmondb.pages.assessment.changes import changed
 from salmondb.pages.assessment.figures import SUMMARY
 from salmondb.pages.kit import (
@@ -37,7 +38,6 @@ from salmondb.workflows.assessment.results import (
     FAMILIES,
     FISHERY_NAMES,
     INDEX,
-    Advised,
     Results,
     advice_step,
     fishery_title,
@@ -46,8 +46,14 @@ from salmondb.workflows.assessment.steps import Made
 from salmondb.workflows.report import summary
 from salmondb.workflows.report.labels import MODELS, capitalised
 
-_KINDS = {".html": "Estimates and forecasts", ".csv": "CSV", ".rds": "Arrays for R"}
-_NIMBLE = {"Const_nimble.rds": "Constants for NIMBLE", "Data_nimble.rds": "Data for NIMBLE"}
+_KINDS = {".html": "Estimates and forecasts", ".csv": "Estimates as CSV", ".rds": "Arrays for R"}
+_NIMBLE = {
+    "run.R": "Script",
+    "model.R": "Model",
+    "Data_nimble.rds": "Data",
+    "Const_nimble.rds": "Constants",
+    "Inits_nimble.rds": "Starting values",
+}
 
 
 def index(results: Results) -> Made:
@@ -75,7 +81,7 @@ def _advice(results: Results) -> Iterator[Block]:
     for fishery in FISHERIES:
         steps = [results.steps.get(advice_step(fishery, family)) for family in FAMILIES]
         if own := [advised for advised in advice if advised.fishery == fishery]:
-            yield from _answers(own)
+            yield from answers(own)
         elif reasons := dict.fromkeys(str(step.reason) for step in steps if step):
             yield Answer(fishery_title(fishery), f"No advice could be given. {' '.join(reasons)}")
         else:
@@ -86,22 +92,6 @@ def _advice(results: Results) -> Iterator[Block]:
         detail = Paragraph(words.readable(problem.detail))
         yield Caveat("bad", problem.headline, "", [detail])
     yield from caveat(_caveats(results))
-
-
-def _answers(advice: list[Advised]) -> Iterator[Answer]:
-    """One fishery's advice: once if the models agree, and otherwise once for each."""
-    for sentence, group in groupby(advice, lambda advised: advised.sentence):
-        same = list(group)
-        source = f"from the {FAMILIES[same[0].family]}"
-        if len(same) > 1:
-            source = "the PFA and life cycle models agree"
-        elif len(advice) > 1:
-            source += " (the models differ)"
-        links = [
-            Link(f"Catch options from the {FAMILIES[one.family]}", f"{one.folder}/advice.html")
-            for one in same
-        ]
-        yield Answer(f"{fishery_title(same[0].fishery)}: {source}", sentence, links)
 
 
 def _caveats(results: Results) -> Caveats:
@@ -149,6 +139,9 @@ def _models(results: Results) -> Iterator[Block]:
     if not results.request.models:
         return
     entries = [_model(results, model) for model in results.request.models]
+    if (arrays := results.steps.get("arrays-lcm")) and arrays.files:
+        links = [Link(text, f"arrays/lcm/{name}") for name, text in _NIMBLE.items()]
+        entries.append(Entry("Life cycle model for NIMBLE.", "To run it in R.", links))
     if compared := results.facts("comparison"):
         link = Link("Side by side", f"{compared['folder']}/comparison.html")
         text = f"The PFA models are first, and the life cycle model second. {compared['sentence']}"
@@ -165,8 +158,8 @@ def _model(results: Results, model: str) -> Entry:
         text = f"Fitted to {fit['years'][0]}–{fit['years'][1]}, and {verdict}."
     for path in (*results.steps[f"page-{model}"].files, *results.steps[f"arrays-{model}"].files):
         name = PurePosixPath(path)
-        if name.suffix in _KINDS:
-            links.append(Link(_NIMBLE.get(name.name, _KINDS[name.suffix]), path))
+        if name.suffix in _KINDS and name.name not in _NIMBLE:
+            links.append(Link(_KINDS[name.suffix], path))
     return Entry(f"{capitalised(MODELS[model])}.", text, links)
 
 

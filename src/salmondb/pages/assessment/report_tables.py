@@ -25,7 +25,7 @@ from salmondb.pages.assessment.yearly import (
     yearly_sheet,
 )
 from salmondb.pages.report.status import CLASSES, latest
-from salmondb.schemas.areas import AREAS, within
+from salmondb.schemas.areas import AREAS, COMPLEXES, within
 from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.question import columns_of
 from salmondb.workflows.assessment.results import FISHERY_NAMES, Advised, Results
@@ -142,17 +142,29 @@ def _limits(stocks: Stocks, region: str, areas: list[str]) -> Iterator[Sheet]:
             notes=[
                 "A reserve is the limit raised by natural mortality to the date of pre-fishery "
                 "abundance: 1 January in Europe, and 1 August for North American 2SW fish.",
+                *_reported_totals(own),
                 *_unidentified(own),
             ],
         )
 
 
+def _reported_totals(limits: pl.DataFrame) -> list[str]:
+    """A reader who adds up a column must be told why it misses the total."""
+    for area, age, total in limits.select("area", "age", "conservation_limit").rows():
+        parts = limits.filter(pl.col("area").is_in(list(within(area))), pl.col("area") != area)
+        added = parts.filter(age=age)["conservation_limit"]
+        if area in COMPLEXES and len(added) and abs(added.sum() - total) >= 1:
+            return ["Where a complex's own limit is reported, it is not the sum of its stocks'."]
+    return []
+
+
 def _unidentified(limits: pl.DataFrame) -> list[str]:
-    doubtful = limits.filter(identified=False)["area"].unique(maintain_order=True)
+    stocks = limits.filter(~pl.col("area").is_in(COMPLEXES))
+    doubtful = stocks.filter(identified=False)["area"].unique(maintain_order=True)
     if doubtful.is_empty():
         return []
     return [
-        "The data show no clear break in a hockey stick behind the limits of "
+        "These derived limits are uncertain, because a hockey stick shows no clear break: "
         f"{stocks_in_words(doubtful)}."
     ]
 
@@ -212,9 +224,6 @@ def _catch_options(advised: Advised) -> Iterator[Sheet]:
             )
             rows.append([period, Number(catch, "General"), *chances])
         objectives = chosen["objective"].unique(maintain_order=True)
-        levels = " and ".join(
-            f"{100 * level:g}%" for level in chosen["mark"].drop_nulls().unique().sort()
-        )
         yield Sheet(
             f"{place} {part}, {advised.family.upper()}",
             f"{advice_name(advised)}: the chance of meeting each objective"
@@ -226,21 +235,20 @@ def _catch_options(advised: Advised) -> Iterator[Sheet]:
             ],
             rows,
             ruled_rows=[i for i in range(1, len(rows)) if rows[i][0] != rows[i - 1][0]],
-            notes=[
-                *["A fit has not converged: do not rely on this table."][
-                    : len(caveats.unconverged)
-                ],
-                advised.sentence
-                if part == "options"
-                else "The advice does not depend on this table.",
-                *([f"Bold chances reach the {levels} that the rule asks for."] if levels else []),
-                *(
-                    ["Some of the limits were derived, and not reported."]
-                    if caveats.derived
-                    else []
-                ),
-            ],
+            notes=list(_option_notes(advised, chosen)),
         )
+
+
+def _option_notes(advised: Advised, rows: pl.DataFrame) -> Iterator[str]:
+    if advised.caveats.unconverged:
+        yield "A fit has not converged: do not rely on this table."
+    yield advised.sentence if rows["decides"][0] else "The advice does not depend on this table."
+    for (level,), own in rows.drop_nulls("mark").group_by("mark", maintain_order=True):
+        names = own["objective"].unique()
+        which = f"for “{names[0]}”" if len(names) == 1 else "for a single stock"
+        yield f"A chance {which} is bold where it reaches the {100 * level:g}% required."
+    if advised.caveats.derived:
+        yield "Some of the limits were derived, and not reported."
 
 
 def _every_interval(stocks: Stocks) -> Iterator[Sheet]:
@@ -259,4 +267,5 @@ def _every_interval(stocks: Stocks) -> Iterator[Sheet]:
             "Each number of the yearly tables with its 90% interval (fish), for filtering.",
             [*map(Heading, ("Stock", "Estimate", "Year", *INTERVAL.values()))],
             rows,
+            filtered=True,
         )

@@ -39,7 +39,9 @@ def _risk_curves(advised: Advised, label: str) -> Drawn:
     x_label = f"Catch ({UNITS[column]})"
     for number, ((objective,), own) in enumerate(objectives.items()):
         place, most = (*divmod(number, columns), columns), max(own[column]) or 1
-        panel = plate.panel(place, objective, "Chance of meeting it (%)", x_label, right=0.2)
+        panel = plate.panel(
+            place, objective, "Chance of meeting\nthe objective (%)", x_label, right=0.2
+        )
         for look, ((period,), year) in zip(
             cycle(LINES), own.group_by("period", maintain_order=True)
         ):

@@ -53,6 +53,7 @@ class Sheet:
     notes: Sequence[str] = ()
     bold_rows: Sequence[int] = ()
     ruled_rows: Sequence[int] = ()  # these have a line above them
+    filtered: bool = False  # its headings get Excel's filter buttons
 
 
 def marked(value: float | None, *kinds: str, format: str = FISH) -> Number | None:
@@ -133,6 +134,8 @@ class _Writer:
         right[0] = False
         first = self._headings(page, sheet.headings, widths, right)
         page.freeze_panes(first, 0)
+        if sheet.filtered:
+            page.autofilter(first - 1, 0, first + len(sheet.rows) - 1, len(widths) - 1)
         page.repeat_rows(1, first - 1)
         self._body(page, first, sheet, right)
         marks = {m for cells in columns for c in cells if isinstance(c, Number) for m in c.marks}

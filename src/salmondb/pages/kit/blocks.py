@@ -42,6 +42,7 @@ class Answer:
     title: str
     text: str
     links: Sequence["Link"] = ()
+    details: Sequence[str] = ()  # the evidence for it, a line each
 
 
 @dataclass(frozen=True)

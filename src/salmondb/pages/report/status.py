@@ -93,21 +93,22 @@ def table(newest: Rows, what: str = "stock") -> Table:
             *(Column(heading, FISH) for heading in ("5%", "Median", "95%", "Limit")),
             Column("Median ÷ limit", ".0%"),
             Column("Limit is"),
-            Column("Basis"),
+            Column("Rests on"),
         ],
         [
             [
                 *(AREAS[row["area"]].name, row["age"], row["year"], row["status"]),
                 *(row[number] for number in ("q05", "median", "q95", "conservation_limit")),
                 row["median"] / row["conservation_limit"] if row["conservation_limit"] else None,
-                *("derived" if row["derived"] else "loaded", row["basis"]),
+                *("derived" if row["derived"] else "given", f"{row['basis']} values"),
             ]
             for row in newest
         ],
         tones={(i, 3): _TONES[row["status"]] for i, row in enumerate(newest)},
         totals=[i for i, row in enumerate(newest) if row["area"] in totals],
-        note="A derived limit comes from the hockey stick of PFA on lagged eggs, in whole or in"
-        " part, where no river-specific limit is loaded. The basis is that of the least trusted"
-        " input.",
+        note="5% and 95% are the ends of the 90% interval."
+        " A derived limit comes from the hockey stick of PFA on lagged eggs, in whole or in"
+        " part, where none is given. “Rests on” names the least trusted of a row's inputs: an"
+        " imputed value was filled in, and an assumed one is a placeholder.",
         download="stock-status.csv",
     )

@@ -46,6 +46,8 @@ class Assessment:
         folder: Where the assessment is.
         index: Its first page.
         fits: The folder that holds each model's fit with its draws, under the model's name.
+        set_aside: Files of an earlier run that someone had edited, under the names that they were
+            given so that this run would not replace them.
     """
 
     ok: bool
@@ -56,6 +58,7 @@ class Assessment:
     folder: Path
     index: Path
     fits: Path
+    set_aside: list[str]
 
 
 def assess(
@@ -78,21 +81,28 @@ def assess(
     folders = [out, fits] if request.models else [out]
     require_room(out, KIND)
     with _holding(folders):
-        _clear(out, plan)
+        set_aside = _clear(out, plan)
         results = Results(stocks, request, steps.run(plan, Clock(progress)))
         in_folder = [step.name for step in plan if step.folder == out]
         manifest = _manifest(results, earlier, in_folder)
         write_file(out / MANIFEST, json.dumps(manifest, indent=2) + "\n")
-    return _described(results, manifest, out, fits)
+    return _described(results, manifest, out, fits, set_aside)
 
 
-def _clear(out: Path, plan: list[steps.Step]) -> None:
-    """Remove what marks a folder as finished, and whatever this run will not keep or remake."""
-    if (out / MANIFEST).exists() and not any((out / steps.RECORDS).glob("*.json")):
-        # A copy without its records, as from a zip file.
-        steps.remove_files(out, json.loads((out / MANIFEST).read_bytes())["files"])
+def _clear(out: Path, plan: list[steps.Step]) -> list[str]:
+    """Remove what marks a folder as finished, and whatever this run will not keep or remake.
+
+    Returns the new names of the files that were set aside because someone had edited them.
+    """
+    files = steps.recorded_files(out)
+    if copied := not files and (out / MANIFEST).exists():  # without its records, as from a zip file
+        files = json.loads((out / MANIFEST).read_bytes())["files"]
+    set_aside = steps.set_edits_aside(out, files)
+    if copied:
+        steps.remove_files(out, files)
     remove_file(out / MANIFEST)
     steps.forget_others(out, {step.name for step in plan} - {"index"})
+    return set_aside
 
 
 def _read(path: Path, at: Ref, since: Ref) -> tuple[str, Stocks, Stocks | None]:
@@ -164,7 +174,9 @@ def _manifest(results: Results, since: Stocks | None, in_folder: list[str]) -> d
     )
 
 
-def _described(results: Results, manifest: dict[str, Any], out: Path, fits: Path) -> Assessment:
+def _described(
+    results: Results, manifest: dict[str, Any], out: Path, fits: Path, set_aside: list[str]
+) -> Assessment:
     failed = any(step.state == "failed" for step in results.steps.values())
     unusable = results.unconverged() and not results.request.allow_unconverged
     advice = [
@@ -180,4 +192,5 @@ def _described(results: Results, manifest: dict[str, Any], out: Path, fits: Path
         folder=out,
         index=out / INDEX,
         fits=fits,
+        set_aside=set_aside,
     )

@@ -165,7 +165,8 @@ class Plan:
             remedy = " Or say which years to fit (--years)." if state["last_year"] else ""
             raise SalmonError(f"{state['problems'][0]}{remedy}", code="model-not-ready")
         with file.reading_at(self.commands.path, self.at) as (con, point):
-            files, _ = exports.files(con, point, model, None, years, self.request.options(model))
+            format = "nimble" if model == "lcm" else "rds"
+            files, _ = exports.files(con, point, model, format, years, self.request.options(model))
         return Made({f"arrays/{model}/{name}": content for name, content in files.items()})
 
     def _fit_without_draws(self, model: str, _: Work) -> Made:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from salmondb.model.risk import CATCHES
+from salmondb.model.risk import CATCHES, allowed
 from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.analysis.fits import SAMPLE_LONGER
 from salmondb.workflows.analysis.question import PLACES
@@ -42,6 +42,11 @@ class Advised:
     table: pl.DataFrame
     question: dict[str, Any]
     folder: str
+
+    def agrees_with(self, other: "Advised") -> bool:
+        """Whether both allow the same catches in the same years, however they word it."""
+        same_years = set(self.table["year"]) == set(other.table["year"])
+        return same_years and allowed(self.table).rows() == allowed(other.table).rows()
 
 
 @dataclass(frozen=True)

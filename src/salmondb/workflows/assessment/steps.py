@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
@@ -104,6 +105,38 @@ def forget_others(folder: Path, names: Iterable[str]) -> None:
         _forget(folder, name)
 
 
+def recorded_files(folder: Path) -> dict[str, str | None]:
+    """The files of all earlier steps, with the hash of each that was finished."""
+    files = {}
+    for record in (folder / RECORDS).glob("*.json"):
+        files |= _files_in(record)
+    return files
+
+
+def set_edits_aside(folder: Path, hashes: Mapping[str, str | None]) -> list[str]:
+    """Rename the files that someone has changed, which a run would replace. Gives the new names."""
+    folder, renamed = folder.resolve(), []
+    for name, hash in sorted(hashes.items()):
+        path = (folder / name).resolve()
+        if hash and folder in path.parents and path.is_file() and sha256(path.read_bytes()) != hash:
+            free = (path.with_stem(f"{path.stem}-edited-{number}") for number in count(1))
+            aside = write_file(next(new for new in free if not new.exists()), path.read_bytes())
+            try:
+                remove_file(path)
+            except SalmonError:  # it is open in Excel, and the next run would copy it again
+                remove_file(aside)
+                raise
+            renamed.append(aside.relative_to(folder).as_posix())
+    return renamed
+
+
+def _files_in(record: Path) -> dict[str, str | None]:
+    try:
+        return dict(json.loads(record.read_bytes())["files"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
 def _key(step: Step, results: Mapping[str, Result]) -> str:
     before = [results[name] for name in (*step.needs, *step.uses)]
     return digest([step.inputs, [(r.reason, r.files, r.facts) for r in before]])
@@ -169,11 +202,7 @@ def _untouched(step: Step) -> Result | None:
 def _forget(folder: Path, step: str, but: Sequence[str] = ()) -> None:
     """Remove a step's files, and then its record."""
     record = _record_of(folder, step)
-    try:
-        names = set(json.loads(record.read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        names = set()
-    remove_files(folder, names.difference(but))
+    remove_files(folder, _files_in(record).keys() - but)
     remove_file(record)
 
 

@@ -88,7 +88,7 @@ def _doubtful_values(doubts: Rows) -> Step:
 
 def _stand_in_detail(rows: Rows) -> str:
     names = Counter(row["variable"] for row in rows)
-    what = listed((f"`{name}`" for name, _ in names.most_common()), most=3)
+    what = listed((f"“{labels.in_words(name)}”" for name, _ in names.most_common()), most=3)
     years = {row["year"] for row in rows}
     when = "" if None in years else f", {year_spans(years)}"
     return f"They stand in for {what} in {_areas(reporter_of(row['area']) for row in rows)}{when}."
