@@ -118,6 +118,9 @@ def test_a_copy_without_its_records_loses_its_older_files(demo, folder):
 
 def test_one_jurisdiction_gets_its_tables_and_hears_why_no_model_ran(empty, tmp_path):
     empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"])
+    tonnes = (f"national_catch_t,FI,{year},{year - 1960}\n" for year in range(2005, 2016))
+    empty.load({"totals.csv": f"variable,area,year,value\n{''.join(tonnes)}".encode()})
+    empty.fill("Finland", 2015)
     empty.reconstruct(draws=200)
     command = ["assess", "--db", empty.path, "--out", tmp_path / "out", "--models", "neac-pfa"]
     ran = CliRunner().invoke(app, list(map(str, command)))
@@ -125,6 +128,7 @@ def test_one_jurisdiction_gets_its_tables_and_hears_why_no_model_ran(empty, tmp_
     assert " s left] Draw the stocks" in ran.stderr or " min left] Draw the stocks" in ran.stderr
     assert set(files_in(tmp_path / "out")) >= {
         "figures/finland.pdf",
+        "figures/fill-finland-2015.pdf",
         "regions/finland.xlsx",
         "tables.xlsx",
     }

@@ -46,7 +46,7 @@ def changed(changes: Changes) -> Iterator[Block]:
             [
                 Entry(
                     f"Revision {row['revision']}, {row['date']}, {row['author']}:",
-                    row["message"] or "",
+                    row["message"] or _without_message(row["files"]),
                 )
                 for row in changes.revisions
             ]
@@ -66,6 +66,10 @@ def changed(changes: Changes) -> Iterator[Block]:
         yield Details("What the providers said", [Listing(notes)])
 
 
+def _without_message(files: Sequence[str] | None) -> str:
+    return "No reason was given." + (f" It loaded {listed(files, most=4)}." if files else "")
+
+
 def _in_short(changes: Changes) -> str:
     counts = {kind: sum(row[kind] for row in changes.inputs) for kind in _KINDS}
     parts = [f"{count:,} {kind}" for kind, count in counts.items() if count]
@@ -78,7 +82,9 @@ def _in_short(changes: Changes) -> str:
     shares = [row["change"] for row in changes.moves]
     most = f", by {max(map(abs, shares)):.2%} at most" if shares and None not in shares else ""
     sentences.append(
-        f"Past estimates moved in {moved or 'no'} series of PFA, returns or spawners{most}."
+        f"Past estimates moved in {moved} series of PFA, returns or spawners{most}."
+        if moved
+        else "No past estimate of PFA, returns or spawners has moved."
     )
     if not changes.same_draws:
         sentences.append(

@@ -5,6 +5,7 @@ Nothing depends on colour alone: series also differ in their dashes or markers.
 
 import io
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from textwrap import fill
 from typing import Any
@@ -55,19 +56,22 @@ class Drawn:
     title: str
     caption: str
     pdf: bytes
-    png: bytes
+    pixels: np.ndarray  # red, green, blue and opacity
 
 
 def published(figures: Iterable[Drawn]) -> Made:
     """Draw figures, and give their files with a list of their titles and captions."""
-    files, listed = {}, []
-    with style.context(_STYLE, after_reset=True):  # whatever the user's matplotlibrc says
+    pdfs, pngs, listed = {}, {}, []
+    with (
+        style.context(_STYLE, after_reset=True),  # whatever the user's matplotlibrc says
+        ThreadPoolExecutor(1) as thread,  # packs one figure while the next is drawn
+    ):
         for drawn in figures:
             path = f"figures/{drawn.name}"
-            files |= {f"{path}.pdf": drawn.pdf, f"{path}.png": drawn.png}
+            pdfs[f"{path}.pdf"], pngs[f"{path}.png"] = drawn.pdf, thread.submit(_png, drawn.pixels)
             words = {"group": drawn.group, "title": drawn.title, "caption": drawn.caption}
             listed.append(words | {"path": path})
-    return Made(files, listed)
+    return Made(pdfs | {name: png.result() for name, png in pngs.items()}, listed)
 
 
 class Plate:
@@ -166,22 +170,23 @@ class Plate:
             )  # fmt: skip
         pdf = io.BytesIO()
         self.figure.savefig(pdf, format="pdf", metadata={"Title": self.title, "CreationDate": None})
-        return Drawn(name, group, self.title, caption, pdf.getvalue(), self._png())
-
-    def _png(self) -> bytes:
-        """With a palette of 256 colours, a file is a third of the size and quicker to write."""
         canvas = FigureCanvasAgg(self.figure)
         canvas.draw()
-        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        image = image.quantize(method=Image.Quantize.FASTOCTREE)
-        # The palette holds averages, so the paper's white has to be made pure again.
-        corner = image.crop((0, 0, 1, 1)).tobytes()[0]
-        palette, paper = image.getpalette() or [], 3 * corner
-        palette[paper : paper + 3] = [255] * 3
-        image.putpalette(palette)
-        png = io.BytesIO()
-        image.save(png, "PNG", dpi=(_DPI, _DPI), compress_level=3)
-        return png.getvalue()
+        pixels = np.asarray(canvas.buffer_rgba())
+        return Drawn(name, group, self.title, caption, pdf.getvalue(), pixels)
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """With a palette of 256 colours, a file is a third of the size and quicker to write."""
+    image = Image.fromarray(pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    # The palette holds averages, so the paper's white has to be made pure again.
+    corner = image.crop((0, 0, 1, 1)).tobytes()[0]
+    palette, paper = image.getpalette() or [], 3 * corner
+    palette[paper : paper + 3] = [255] * 3
+    image.putpalette(palette)
+    png = io.BytesIO()
+    image.save(png, "PNG", dpi=(_DPI, _DPI), compress_level=3)
+    return png.getvalue()
 
 
 def scale_of(largest: float | None, noun: str = "Fish") -> tuple[float, str]:

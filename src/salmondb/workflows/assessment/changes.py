@@ -20,7 +20,7 @@ _LEAST_MOVE = 1  # fish
 class Changes:
     since: dict[str, Any]  # the earlier release's label, revision and run
     same_draws: bool  # both reconstructions used one seed and number of draws
-    revisions: Rows  # between the two, with their authors and messages
+    revisions: Rows  # between the two, with their authors, messages and files
     inputs: Rows  # one row for each area and variable that changed
     notes: Rows  # the providers' remarks
     moves: Rows  # one row for each tabulated series that moved, with its `causes`
@@ -36,8 +36,10 @@ def changes_between(old: Snapshot, new: Snapshot) -> Changes:
         since=since,
         same_draws=all(runs[0].get(name) == runs[1].get(name) for name in ("seed", "draws")),
         revisions=new.sql(
-            f"""select revision, strftime(created_at, '%Y-%m-%d') as date, author, message
-            from revisions where revision > {old.revision} order by revision"""
+            f"""select revision, strftime(created_at, '%Y-%m-%d') as date, author, message,
+                (select list(file order by submission) from submissions as s
+                where s.revision = r.revision) as files
+            from revisions as r where revision > {old.revision} order by revision"""
         ).to_dicts(),
         inputs=compared["inputs"],
         notes=compared["notes"],
