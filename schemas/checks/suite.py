@@ -200,11 +200,7 @@ def run_suite(observations: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> 
     ordered = observations.select(KEY).join(table, KEY, nulls_equal=True, maintain_order="left")
     if not table.height == ordered.height == observations.height:
         raise ValueError("the suite's query did not give one row for each observation")
-    # Categories make the suite's many row conditions quick.
-    text = ordered.select(pl.col(pl.String)).columns
-    # Through NumPy, since Polars' own to_pandas needs pyarrow, which Windows on Arm lacks.
-    frame = pd.DataFrame({column.name: column.to_numpy() for column in ordered})
-    frame = frame.astype(dict.fromkeys(text, "category"))
+    frame = _as_pandas(ordered)
     batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
     validation = batch.validate(
         suite, result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False}
@@ -222,6 +218,13 @@ def run_suite(observations: pl.DataFrame, catalogue: Catalogue, sql: RunSql) -> 
         if counts.get("element_count", 1) > (counts.get("missing_count") or 0):
             found.had_data.add(check)
     return found
+
+
+def _as_pandas(table: pl.DataFrame) -> pd.DataFrame:
+    # Through NumPy, since Polars' own to_pandas needs pyarrow, which Windows on Arm lacks.
+    frame = pd.DataFrame({column.name: column.to_numpy() for column in table})
+    # Categories make the suite's many row conditions quick.
+    return frame.astype(dict.fromkeys(table.select(pl.col(pl.String)).columns, "category"))
 
 
 def _crash_message(result: Any) -> str:

@@ -44,10 +44,10 @@ def test_a_broken_rule_is_an_error(audited):
 
 
 def test_a_crashed_expectation_is_an_error(audited, monkeypatch):
-    import polars as pl
+    from salmondb.schemas.checks import suite
 
-    to_pandas = pl.DataFrame.to_pandas
-    monkeypatch.setattr(pl.DataFrame, "to_pandas", lambda frame: to_pandas(frame.drop("value")))
+    as_pandas = suite._as_pandas
+    monkeypatch.setattr(suite, "_as_pandas", lambda frame: as_pandas(frame.drop("value")))
     findings, outcomes = audited(whole())
     outcome = next(o for o in outcomes if o.check == "out-of-range")
     assert (outcome.status, outcome.crashed) == ("not evaluated", True)
