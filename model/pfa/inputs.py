@@ -44,7 +44,8 @@ def observed_fish(name: str, mean: np.ndarray, sd: np.ndarray) -> pt.TensorVaria
 
     Its log is the free variable, centred and scaled by the observation, and has no prior here.
     """
-    fish = mean * pt.exp(np.minimum(sd / mean, 0.5) * pm.Flat(f"{name}_free", shape=mean.shape))
+    free = pm.Flat(f"{name}_free", shape=mean.shape)
+    fish = pt.exp(np.log(mean) + np.minimum(sd / mean, 0.5) * free)
     pm.Normal(f"{name}_observed", fish, sd, observed=mean)
     return fish
 

@@ -111,7 +111,8 @@ def build(arrays: xr.Dataset, variant: NacVariant = "published") -> pm.Model:
             exponent = pm.Deterministic("exponent", pt.constant(1.0, dtype="float64"))
         noise = 1 / pm.Gamma("pfa_precision", VAGUE, VAGUE)
         series = pt.log(pfa) - exponent * pt.log(spawners)
-        pm.Potential("walk", walks.noisy_walk_logp(series, fitted, precision, noise))
+        shape = fitted, len(regions)
+        pm.Potential("walk", walks.noisy_walk_logp(series, shape, precision, noise))
 
         pm.Deterministic("pfa", pfa)
         pm.Deterministic("returns", returns)

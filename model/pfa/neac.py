@@ -55,16 +55,17 @@ class Stocks:
         return mean, np.where(sd > 1e-6 * mean, sd, _EXACT_CV * mean)
 
 
-def _catches(stocks: Stocks) -> pt.TensorVariable:
-    """By (catch, year, area): lognormal with the reconstruction's mean and SD, or exact."""
-    mean, sd = (np.stack([stocks[f"{name}_{s}"] for name in _FISHERY_OF]) for s in ("mean", "sd"))
-    uncertain = np.nonzero(mean * sd)
-    catches = pt.as_tensor(mean)
-    if not len(uncertain[0]):
-        return catches
-    spread = np.sqrt(np.log1p((sd[uncertain] / mean[uncertain]) ** 2))
-    error = pm.Normal(f"{stocks.side}_catch_error", shape=spread.shape)
-    return catches[uncertain].set(mean[uncertain] * pt.exp(spread * error - spread**2 / 2))
+def _catch(stocks: Stocks, name: str) -> pt.TensorVariable:
+    """By (year, area): lognormal with the reconstruction's mean and SD, or exact."""
+    mean, sd = stocks[f"{name}_mean"], stocks[f"{name}_sd"]
+    spread = np.sqrt(np.log1p(np.divide(sd, mean, out=np.zeros(mean.shape), where=mean > 0) ** 2))
+    if not spread.any():
+        return pt.as_tensor(mean)
+    # Errors are drawn for whole years, as picking out single cells would slow the gradient.
+    end = np.flatnonzero(spread.any(axis=1))[-1] + 1
+    spread = spread[:end]
+    error = pm.Normal(f"{stocks.side}_{name}_error", shape=spread.shape)
+    return pt.concatenate([mean[:end] * pt.exp(spread * error - spread**2 / 2), mean[end:]])
 
 
 def _add_stocks(stocks: Stocks) -> None:
@@ -78,9 +79,10 @@ def _add_stocks(stocks: Stocks) -> None:
         return observed_fish(f"{side}_{name}", *stocks.abundance(name, rows))
 
     # Back to 1 January (Stock Annex 3.2.1).
-    months = np.array([stocks.arrays[f"months_to_{at}"].item() for at in _FISHERY_OF.values()])
-    raised = _catches(stocks) * pt.exp(months[:, None, None] * mortality)
-    faroes_maturing, faroes_non_maturing, greenland, faroes_msw = (raised[i] for i in range(4))
+    faroes_maturing, faroes_non_maturing, greenland, faroes_msw = (
+        _catch(stocks, name) * pt.exp(stocks.arrays[f"months_to_{at}"].item() * mortality)
+        for name, at in _FISHERY_OF.items()
+    )
     one_sw, msw = observed("returns_1sw", slice(None)), observed("returns_msw", slice(1, None))
     one_sw_home = one_sw * pt.exp(mortality * stocks["months_to_return_1sw"])
     msw_home = msw * pt.exp(mortality * stocks["months_to_return_msw"])

@@ -8,7 +8,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from salmondb.model.pfa import VAGUE
-from salmondb.model.pfa.eigen import UnorderedEigh
+from salmondb.model.pfa.solving import Solve
 
 
 def wishart(name: str, size: int) -> pt.TensorVariable:
@@ -29,19 +29,31 @@ def common_year(name: str, size: int) -> pt.TensorVariable:
 
 def _cosines(years: int) -> tuple[np.ndarray, np.ndarray]:
     """The orthonormal basis in which a walk's years are independent, and their precisions."""
-    frequency = np.pi * np.arange(years)[:, None] / years
-    basis = np.cos(frequency * (np.arange(years) + 0.5))
+    frequency = np.pi * np.arange(years) / years
+    basis = np.cos(frequency[:, None] * (np.arange(years) + 0.5))
     return basis / np.linalg.norm(basis, axis=1, keepdims=True), 2 - 2 * np.cos(frequency)
 
 
 def noisy_walk_logp(
-    series: pt.TensorVariable, years: int, precision: pt.TensorVariable, noise: pt.TensorVariable
+    series: pt.TensorVariable,
+    shape: tuple[int, int],
+    precision: pt.TensorVariable,
+    noise: pt.TensorVariable,
 ) -> pt.TensorVariable:
-    """Log density, up to a constant, of a multivariate walk plus noise of variance `noise`."""
-    basis, stiffness = _cosines(years)
-    scales, rotation = UnorderedEigh()(precision)
-    variance = 1 / (stiffness[1:] * scales) + noise
-    return -0.5 * pt.sum((basis[1:] @ series @ rotation) ** 2 / variance + pt.log(variance))
+    """Log density, up to a constant, of a multivariate walk plus noise of variance `noise`.
+
+    A cosine of stiffness k has the covariance (kP)⁻¹ A, where P is `precision` and
+    A = I + noise x kP. The first cosine is the level, whose prior is flat. Its place holds P
+    itself, to get that determinant too.
+    """
+    (years, areas), (basis, stiffness) = shape, _cosines(shape[0])
+    level = np.arange(years) == 0
+    matrices = np.eye(areas)[..., None] * ~level + precision[..., None] * (
+        noise * stiffness + level
+    )
+    terms = (basis @ series).T
+    log_determinants, squares = Solve()(matrices, terms, precision @ terms * stiffness)
+    return -0.5 * pt.sum(squares + np.where(level, 1 - years, 1) * log_determinants)
 
 
 def draw_noisy_walk(
@@ -51,7 +63,7 @@ def draw_noisy_walk(
     basis, stiffness = _cosines(series.shape[-2])
     scales, rotation = np.linalg.eigh(precision)
     noise = noise[..., None, None]
-    variance = 1 / (stiffness * scales[..., None, :] + 1 / noise)
+    variance = 1 / (stiffness[:, None] * scales[..., None, :] + 1 / noise)
     terms = rng.normal(basis @ series @ rotation * variance / noise, np.sqrt(variance))
     return basis.T @ terms @ rotation.swapaxes(-1, -2)
 

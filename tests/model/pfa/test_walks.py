@@ -18,7 +18,7 @@ PRECISIONS = stats.wishart.rvs(6, np.eye(AREAS), size=3, random_state=RNG)
 def test_the_noisy_walk_has_the_density_of_its_yearly_changes():
     cases = list(zip(RNG.normal(size=(3, YEARS, AREAS)), PRECISIONS, (0.01, 0.3, 2.0), strict=True))
     gaps = [
-        walks.noisy_walk_logp(pt.as_tensor(y), YEARS, pt.as_tensor(p), v).eval(mode=PYTHON)
+        walks.noisy_walk_logp(pt.as_tensor(y), y.shape, pt.as_tensor(p), v).eval(mode=PYTHON)
         - noisy_walk_density(y, p, v)
         for y, p, v in cases
     ]
