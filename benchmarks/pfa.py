@@ -11,6 +11,7 @@ import argparse
 import json
 import shutil
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -19,19 +20,14 @@ from measuring import measured
 
 import salmondb
 from salmondb import Warehouse
+from salmondb.schemas.areas import units_of
 from salmondb.workflows.analysis.fits import read_fit
 
 RELEASE = "wgnas-2015"
 REFERENCE = Path(salmondb.__file__).parent / "example" / "reference"
-MOST_SECONDS, MOST_GB = 120, 4
+MOST_SECONDS, MOST_GB = 50, 2  # of any command, on two idle cores
+LEAST_ESS_PER_CPU_SECOND = 140  # on the PFA of nac-pfa
 CODES = {"LAB": "LB", "NFLD": "NF", "GULF": "GF", "USA": "US", "S-NEAC": "NEC_S", "ALL": "all"}
-# Stock Annex 3.4.3.1
-PUBLISHED_LIMITS = {
-    ("NEC_N", "1SW"): 158_223,
-    ("NEC_N", "MSW"): 131_356,
-    ("NEC_S", "1SW"): 565_183,
-    ("NEC_S", "MSW"): 275_549,
-}
 
 
 def speed(db: Path, out: Path) -> bool:
@@ -46,19 +42,33 @@ def speed(db: Path, out: Path) -> bool:
             {"command": f"fit {model}", **cost, **mixing, "converged": verdict["converged"]}
         )
         fits += ["--fit", folder]
-    for fishery in ("west-greenland", "faroes"):
+    for fishery in ("west-greenland", "faroes", "north-america"):
         cost = measured("advise", fishery, "--db", db, *fits, "--out", out / fishery)
         rows.append({"command": f"advise {fishery}", **cost})
-    table = pl.DataFrame(rows)
+    table = pl.DataFrame(rows).with_columns(
+        ess_per_cpu_second=pl.col("ess") / pl.col("cpu_seconds")
+    )
     print(table)
-    within = (pl.col("seconds") <= MOST_SECONDS) & (pl.col("peak_gb") <= MOST_GB)
-    return table.select((within & pl.col("converged").fill_null(True)).all()).item()
+    targets = {
+        f"at most {MOST_SECONDS} s": table["seconds"].max() <= MOST_SECONDS,
+        f"at most {MOST_GB} GB": table["peak_gb"].max() <= MOST_GB,
+        "converged": table["converged"].all(),
+        f"nac-pfa gives {LEAST_ESS_PER_CPU_SECOND} effective draws per CPU second": (
+            table["ess_per_cpu_second"][0] >= LEAST_ESS_PER_CPU_SECOND
+        ),
+    }
+    for target, met in targets.items():
+        print(f"{'Met' if met else 'MISSED'}: {target}")
+    return all(targets.values())
 
 
-def fitted(warehouse: Warehouse, out: Path, model: str, last: int) -> Path:
-    folder = out / f"{model}-{last}"
+def fitted(
+    warehouse: Warehouse, out: Path, model: str, last: int, variant: str | None = None
+) -> Path:
+    folder = out / "-".join(filter(None, (model, str(last), variant)))
     if not (folder / "manifest.json").exists():
-        print(warehouse.fit(model, folder, at=RELEASE, years=(1978, last)).sentence)
+        fit = warehouse.fit(model, folder, at=RELEASE, years=(1978, last), variant=variant)
+        print(f"{folder.name}: {fit.sentence}", *fit.manifest["notes"])
     return folder
 
 
@@ -90,7 +100,11 @@ def beside(ours: pl.DataFrame, printed: pl.DataFrame, tonnes: str) -> None:
     gap = pl.col("ours") - pl.col("published")
     by_objective = both.group_by("objective", maintain_order=True)
     print(by_objective.agg(mean_difference=gap.mean(), largest=gap.abs().max()))
-    print(f"Mean absolute difference of {len(both)}: {both.select(gap.abs().mean()).item():.3f}")
+    regions = both.filter(pl.col("objective").str.ends_with("2SW"))
+    for name, rows in (("values", both), ("values of North American regions", regions)):
+        if len(rows):
+            mean = rows.select(gap.abs().mean()).item()
+            print(f"Mean absolute difference of {len(rows)} {name}: {mean:.3f}")
 
 
 def west_greenland(warehouse: Warehouse, out: Path) -> None:
@@ -102,8 +116,6 @@ def west_greenland(warehouse: Warehouse, out: Path) -> None:
     earlier.write_text(f"{objectives[0]}\n{objectives[2].replace('SF', 'US')}\n", encoding="utf-8")
     then.withdraw("objective_returns", area="US", reason="Adopted in 2014")
     then.load(earlier)
-    fits = [fitted(warehouse, out, model, 2011) for model in ("nac-pfa", "neac-pfa")]
-    advice = then.advise("west-greenland", fits, at=then.sql(latest).item())
     ages = dict.fromkeys(("LB", "NF", "QC", "GF", "SF", "US"), " 2SW") | {"NEC_S": " MSW"}
     area = pl.col("region").replace(CODES)
     printed = pl.read_csv(REFERENCE / "catch-options-west-greenland.csv").select(
@@ -112,8 +124,13 @@ def west_greenland(warehouse: Warehouse, out: Path) -> None:
         objective=area + area.replace_strict(ages, default=""),
         published="probability",
     )
-    beside(advice.table, printed, "greenland_t")
-    print(advice.sentence)
+    europe = fitted(warehouse, out, "neac-pfa", 2011)
+    for variant in (None, "common-year", "free-exponent"):
+        fits = [fitted(warehouse, out, "nac-pfa", 2011, variant), europe]
+        advice = then.advise("west-greenland", fits, at=then.sql(latest).item())
+        print(f"West Greenland, with the {variant or 'published'} model of North America")
+        beside(advice.table, printed, "greenland_t")
+        print(advice.sentence)
 
 
 def faroes(warehouse: Warehouse, out: Path) -> None:
@@ -128,10 +145,20 @@ def faroes(warehouse: Warehouse, out: Path) -> None:
     )
     beside(advice.table.filter(level="complex"), printed, "faroes_t")
     print(advice.sentence)
+
+
+def limits(warehouse: Warehouse) -> None:
+    """The example loads the annex's limits for the complexes. Ours are the sums of their units'."""
     points = warehouse.sql("select * from reference_points", at=RELEASE)
-    for (area, age), limit in PUBLISHED_LIMITS.items():
-        ours = points.filter(area=area, age=age)["conservation_limit"].item()
-        print(f"{area} {age} limit: {ours:,.0f} against {limit:,} ({ours / limit - 1:+.1%})")
+    for complex, age in product(("NEC_N", "NEC_S"), ("1SW", "MSW")):
+        printed = points.filter(area=complex, age=age, derived=False)["conservation_limit"].item()
+        units = points.filter(pl.col("area").is_in(units_of(complex)), age=age)
+        assert units["derived"].all()
+        ours, low, high = units["conservation_limit", "limit_low", "limit_high"].sum().row(0)
+        print(
+            f"{complex} {age} limit: {ours:,.0f} ({low:,.0f} to {high:,.0f}) "
+            f"against {printed:,.0f} ({ours / printed - 1:+.1%})"
+        )
 
 
 def main() -> None:
@@ -149,6 +176,7 @@ def main() -> None:
     correlations(fitted(warehouse, asked.out, "nac-pfa", 2014))
     west_greenland(warehouse, asked.out)
     faroes(warehouse, asked.out)
+    limits(warehouse)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ _XLA_OPTIONS = {
     "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_cpu_parallel_codegen_split_count": 1,
+    "xla_disable_hlo_passes": "tree_reduction_rewriter",  # it makes each sum several loops
 }
 os.environ.setdefault(
     "XLA_FLAGS",
