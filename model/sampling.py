@@ -6,12 +6,15 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
+from itertools import count
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import xarray as xr
 
+from salmondb.model.diagnostics import SAMPLE
 from salmondb.schemas.findings import SalmonError, UsageError
 
 if TYPE_CHECKING:
@@ -115,21 +118,38 @@ def sample(
         compiled = compile_model(model, keep)
         progress(f"Sampling {settings.chains} chains of {settings.tune} + {settings.draws} draws")
         with threadpool_limits(1):  # the chains already fill the cores
-            trace = _run_chains(compiled, settings, progress)
-    draws = trace.posterior[list(keep)].drop_attrs()
-    return draws.assign(diverging=trace.sample_stats["diverging"].astype(np.bool_))
+            kept, diverging = _run_chains(compiled, settings, progress)
+    variables = {
+        name: ((*SAMPLE, *(f"{name}_dim_{axis}" for axis in range(values.ndim - 2))), values)
+        for name, values in kept.items()
+    }
+    coords = {"chain": np.arange(settings.chains), "draw": np.arange(settings.draws)}
+    return xr.Dataset(variables | {"diverging": (SAMPLE, diverging)}, coords)
 
 
-def _run_chains(compiled: "Compiled", settings: Settings, progress: Progress) -> Any:
+def _run_chains(
+    compiled: "Compiled", settings: Settings, progress: Progress
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """The kept variables and whether each draw diverged, by chain and draw."""
     import nutpie
     from nutpie.compiled_pyfunc import from_pyfunc
 
-    drawn = 0
+    # nutpie would hold three copies of the draws. So they go into rows here, and it keeps each
+    # draw's row number.
+    size = settings.chains * settings.draws
+    kept = {name: np.empty((size, *shape)) for name, shape in compiled.shapes.items()}
+    rows, drawn = count(), 0
 
-    def record(point: np.ndarray) -> dict[str, np.ndarray]:
+    def record(steps: Iterator[int], point: np.ndarray) -> dict[str, np.ndarray]:
+        """`steps` counts one chain's draws, which start with those of tuning."""
         nonlocal drawn
         drawn += 1
-        return compiled.kept(point)
+        if next(steps) < settings.tune:
+            return {"row": np.array([np.nan])}
+        row = next(rows)
+        for name, values in compiled.kept(point).items():
+            kept[name][row] = values
+        return {"row": np.array([row], float)}
 
     def start(seed: int) -> np.ndarray:
         return compiled.start + np.random.default_rng(seed).uniform(-1, 1, compiled.start.size)
@@ -137,10 +157,10 @@ def _run_chains(compiled: "Compiled", settings: Settings, progress: Progress) ->
     target = from_pyfunc(
         compiled.start.size,
         lambda: compiled.density,
-        lambda *_: record,
-        [np.dtype(float)] * len(compiled.shapes),
-        list(compiled.shapes.values()),
-        list(compiled.shapes),
+        lambda *_: partial(record, count()),
+        [np.dtype(float)],
+        [(1,)],
+        ["row"],
         make_initial_point_fn=start,
     )
     sampler = nutpie.sample(
@@ -159,7 +179,8 @@ def _run_chains(compiled: "Compiled", settings: Settings, progress: Progress) ->
     try:
         while True:
             with suppress(TimeoutError):
-                return sampler.wait(timeout=_REPORT_EVERY_S)
+                trace = sampler.wait(timeout=_REPORT_EVERY_S)
+                break
             progress(Sampling.after(time.monotonic() - began, drawn / total))
     except RuntimeError as error:
         raise SalmonError(
@@ -169,3 +190,6 @@ def _run_chains(compiled: "Compiled", settings: Settings, progress: Progress) ->
     except BaseException:  # an interruption, or an error in `progress`
         sampler.cancel()
         raise
+    order = trace.posterior["row"].values[..., 0].astype(int)
+    by_chain = {name: kept.pop(name)[order] for name in compiled.shapes}
+    return by_chain, trace.sample_stats["diverging"].values.astype(np.bool_)
