@@ -1,15 +1,17 @@
-"""The life cycle model's cost: on the demo, and on a simulated ocean of the group's real length.
+"""The life cycle model's cost and bias: on the demo, and on a simulated ocean.
 
     salmondb demo demo
     python benchmarks/lcm.py out --db demo/salmon.duckdb
     python benchmarks/lcm.py out --simulate 53
 
+Add `--harvest-prior log-flat` to test that prior, which has targets for the bias of the returns.
 Each exits with 1 if a target is missed.
 """
 
 import argparse
 import json
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,34 +22,45 @@ from pfa import RELEASE
 from scipy.special import logit
 
 from salmondb import Warehouse
+from salmondb.model.lcm.bias import returns_bias
 from salmondb.model.lcm.simulate import simulate
-from salmondb.model.lcm.structure import PRIOR_YEARS
+from salmondb.model.lcm.structure import HARVEST_PRIORS, LOG_FLAT, PRIOR_YEARS, Inputs
 from salmondb.schemas.contracts.lcm_2024 import LCM_2024
 
-FIT_SECONDS, ADVICE_SECONDS, MOST_GB = 600, 30, 6
+# The most seconds and GB. The simulated ocean may be as long as the group's real series.
+DEMO_FIT, SIMULATED_FIT, ADVICE = (90, 2.5), (600, 6), (30, 2.5)
+LOG_FLAT_BIAS = {"all_years": 0.02, "last_five_years": 0.05}
 
 
-def report(command: str, cost: dict[str, float], most_seconds: float) -> bool:
+def report(command: str, cost: dict[str, float], most: tuple[float, float]) -> bool:
     print(f"{command}: " + ", ".join(f"{name} {value:.1f}" for name, value in cost.items()))
-    return cost["seconds"] <= most_seconds and cost["peak_gb"] <= MOST_GB
+    return cost["seconds"] <= most[0] and cost["peak_gb"] <= most[1]
 
 
-def fit(db: Path, out: Path, *choices: object) -> bool:
-    within = report(
-        "fit lcm", measured("fit", "lcm", "--db", db, "--out", out, *choices), FIT_SECONDS
-    )
-    verdict = json.loads((out / "manifest.json").read_bytes())["convergence"]
+def unbiased(against: str, bias: pl.DataFrame, choices: Sequence[object]) -> bool:
+    print(f"Mean bias of the returns against {against}, in all years and in the last five:")
+    for area, age, whole, recent in bias.rows():
+        print(f"  {area:5} {age} {whole:+6.1%} {recent:+6.1%}")
+    small = all((bias[years].abs() < most).all() for years, most in LOG_FLAT_BIAS.items())
+    return small or LOG_FLAT not in choices
+
+
+def fit(db: Path, out: Path, most: tuple[float, float], *choices: object) -> bool:
+    within = report("fit lcm", measured("fit", "lcm", "--db", db, "--out", out, *choices), most)
+    manifest = json.loads((out / "manifest.json").read_bytes())
+    verdict = manifest["convergence"]
     print({key: value for key, value in verdict.items() if key != "criteria"})
-    return within and verdict["converged"]
+    close = unbiased("their inputs", pl.DataFrame(manifest["facts"]["returns_bias"]), choices)
+    return within and close and verdict["converged"]
 
 
-def demo(db: Path, out: Path, seed: list[object]) -> bool:
-    met = [fit(db, out / "demo", "--at", RELEASE, "--years", "1983:2014", *seed)]
+def demo(db: Path, out: Path, choices: list[object]) -> bool:
+    met = [fit(db, out / "demo", DEMO_FIT, "--at", RELEASE, "--years", "1983:2014", *choices)]
     for fishery in ("west-greenland", "faroes", "both"):
         cost = measured(
             "advise", fishery, "--db", db, "--fit", out / "demo", "--out", out / fishery
         )
-        met.append(report(f"advise {fishery}", cost, ADVICE_SECONDS))
+        met.append(report(f"advise {fishery}", cost, ADVICE))
     return all(met)
 
 
@@ -63,7 +76,7 @@ def as_rows(arrays: xr.Dataset) -> pl.DataFrame:
     return pl.concat(tables, how="diagonal")
 
 
-def simulated(years: int, out: Path, seed: list[object]) -> bool:
+def simulated(years: int, out: Path, choices: list[object]) -> bool:
     """The arrays go through a warehouse, as the group's own would."""
     arrays, truth = simulate(years, seed=1)
     as_rows(arrays).write_csv(out / "simulated.csv")
@@ -71,7 +84,7 @@ def simulated(years: int, out: Path, seed: list[object]) -> bool:
     warehouse = Warehouse(out / "simulated.duckdb")
     warehouse.init()
     warehouse.load(out / "simulated.csv")
-    met = fit(warehouse.path, out / "simulated", *seed)
+    met = fit(warehouse.path, out / "simulated", SIMULATED_FIT, *choices)
 
     summary = pl.read_csv(out / "simulated" / "summary.csv", infer_schema_length=None)
     for quantity in ("post_smolt_survival", "prop_maturing"):
@@ -84,7 +97,11 @@ def simulated(years: int, out: Path, seed: list[object]) -> bool:
             f"{quantity}: {((low < known) & (known < high)).mean():.1%} of true values are in the "
             f"90% interval; the logit's error has mean {error.mean():+.3f} and SD {error.std():.3f}"
         )
-    return met
+    true_returns = {
+        f"log_N{stage}_mu": np.log(truth["returns"][age]) for age, stage in enumerate((6, 9))
+    }
+    bias = returns_bias(summary, Inputs(arrays.assign(true_returns)))
+    return unbiased("the truth", bias, choices) and met
 
 
 def main() -> None:
@@ -94,12 +111,15 @@ def main() -> None:
     data.add_argument("--db", type=Path)
     data.add_argument("--simulate", type=int, metavar="YEARS")
     parser.add_argument("--seed", type=int, help="the sampler's")
+    parser.add_argument("--harvest-prior", choices=HARVEST_PRIORS, default=HARVEST_PRIORS[0])
     asked = parser.parse_args()
     asked.out.mkdir(parents=True, exist_ok=True)
-    seed: list[object] = [] if asked.seed is None else ["--seed", asked.seed]
-    met = (
-        demo(asked.db, asked.out, seed) if asked.db else simulated(asked.simulate, asked.out, seed)
-    )
+    choices: list[object] = ["--harvest-prior", asked.harvest_prior]
+    choices += [] if asked.seed is None else ["--seed", asked.seed]
+    if asked.db:
+        met = demo(asked.db, asked.out, choices)
+    else:
+        met = simulated(asked.simulate, asked.out, choices)
     sys.exit(0 if met else 1)
 
 

@@ -19,7 +19,7 @@ _SEA_SD, _RIVER_SD = 0.1, 0.1
 def simulate(
     years: int, units: Sequence[str] = STOCK_UNITS, *, seed: int, returns_sd: float = 0.15
 ) -> tuple[xr.Dataset, xr.Dataset]:
-    """The arrays, and the truth behind them by PFA year."""
+    """The arrays, and the truth behind them by PFA year, or for returns by the year of return."""
     rng = np.random.default_rng(seed)
     arrays = _constants(rng, years, units)
     inputs = Inputs(arrays)
@@ -56,7 +56,8 @@ def simulate(
 
     truth = {"post_smolt_survival": survival, "prop_maturing": maturing, "pfa": states["pfa"]}
     labelled = {name: (("year", "SU"), values) for name, values in truth.items()}
-    return arrays, xr.Dataset(labelled, {"year": inputs.years, "SU": inputs.units})
+    returns = {"returns": (("sea_age", "year", "SU"), states["returns"])}
+    return arrays, xr.Dataset(labelled | returns, {"year": inputs.years, "SU": inputs.units})
 
 
 def _wander(rng: np.random.Generator, years: int, units: int) -> Floats:
