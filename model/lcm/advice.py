@@ -44,7 +44,7 @@ def faroes_by_unit(inputs: Inputs, european: FaroesFish, american: FaroesFish) -
     ):
         catches[faroes] = np.multiply.outer(europe, inputs.origins(faroes)[RECENT].mean(axis=0))
         survival = inputs.survival_to(coast) / inputs.survival_to(faroes)
-        catches[coast] = np.multiply.outer(america, [survival])
+        catches[coast] = (america * survival)[..., None]
     return catches
 
 

@@ -26,6 +26,7 @@ from salmondb.model.lcm.structure import (
     Inputs,
     checked,
     log_sd,
+    survival_logit,
 )
 
 PENALTY_SD = 0.1
@@ -140,10 +141,9 @@ def _smolts(inputs: Inputs, eggs: Tensor) -> Tensor:
 def _logit_survival(log_survival: Tensor) -> Tensor:
     """Survival is a ratio of free variables, so it can pass one. Keep its logit defined there."""
     capped = pt.minimum(log_survival, np.log(HIGH_SURVIVAL))
-    log_mortality = pt.log(1 - pt.exp(capped))
-    pm.Potential("survival_jacobian", -log_mortality.sum())
+    pm.Potential("survival_jacobian", -pt.log(1 - pt.exp(capped)).sum())
     normal_term("high_survival", log_survival - capped, 0, PENALTY_SD)
-    return capped - log_mortality + (log_survival - capped) / (1 - HIGH_SURVIVAL)
+    return survival_logit(log_survival, pt)
 
 
 def _walk(name: str, values: Tensor, omega: Floats) -> None:

@@ -11,6 +11,7 @@ from salmondb.model.diagnostics import SAMPLE
 from salmondb.model.lcm import forecast
 from salmondb.model.lcm.dynamics import Stock, fixed_catches
 from salmondb.model.lcm.forecast import YEARS_AHEAD, Outlook
+from salmondb.model.lcm.mortality import draw_mortality, rebuilt
 from salmondb.model.lcm.structure import (
     FISHERIES,
     GREENLAND,
@@ -24,7 +25,7 @@ from salmondb.schemas.variables import SEA_AGES
 # The density's variables that are needed here.
 KEEP = (
     *("returns", "homewater_catch", "spawners", "pfa", "post_smolt_survival"),
-    *("logit_survival", "logit_maturing", "last_cohorts", "last_waiting"),
+    *("logit_maturing", "last_cohorts", "last_waiting"),
     *(fishery.stem for fishery in FISHERIES),
 )
 Described = tuple[tuple[str, ...], Floats, dict[str, object]]  # as xarray takes a variable
@@ -45,11 +46,14 @@ def label(sampled: xr.Dataset, inputs: Inputs, rng: np.random.Generator) -> xr.D
     """The forecast has no catch at West Greenland or the Faroes, and recent catches elsewhere."""
     samples = sampled["diverging"].shape
     draws = {name: sampled[name].values.reshape(-1, *sampled[name].shape[2:]) for name in KEEP}
+    mortality = draw_mortality(inputs, len(draws["pfa"]), rng)
+    inputs = inputs.with_mortality(mortality)
+    draws |= rebuilt(inputs, draws)
     walks = {
         "survival": draws["logit_survival"][:, PRIOR_YEARS:],
         "maturing": draws["logit_maturing"][:, PRIOR_YEARS - 1 :],
     }
-    variables: dict[str, Described] = {}
+    variables: dict[str, Described] = {"natural_mortality": ((), mortality, {})}
     ahead = {}
     for name, walk in walks.items():
         covariance = forecast.draw_covariance(walk, inputs["omega"], rng)
@@ -104,8 +108,9 @@ def _life_stages(draws: Mapping[str, Floats], outlook: Outlook) -> dict[str, Des
 
     def fish(name: str) -> np.ndarray:
         ahead = np.stack([year[name] for year in future], axis=-2)
-        by_unit = np.concatenate([fitted[name], ahead], axis=-2)
-        return np.tensordot(by_unit, total, 1).astype(np.float32)  # as a fit stores them
+        # In single precision, as a fit stores them.
+        by_unit = np.concatenate([fitted[name], ahead], axis=-2, dtype=np.float32)
+        return np.tensordot(by_unit, total.astype(np.float32), 1)
 
     smolts, pfa, maturing = fish("smolts"), fish("pfa"), fish("maturing")
     by_year, by_smolt_year = ("year", "area"), ("smolt_year", "area")
@@ -142,6 +147,8 @@ def outlook_of(posterior: xr.Dataset, inputs: Inputs, rng: np.random.Generator) 
     def draws(array: xr.DataArray) -> Floats:
         return array.values.reshape(-1, *array.shape[2:]).astype(float)
 
+    if "natural_mortality" in posterior:  # a fit by the first release has none
+        inputs = inputs.with_mortality(draws(posterior["natural_mortality"]))
     stock = Stock(*(draws(posterior[f"closing_{name}"]) for name in ("smolts", "older", "waiting")))
     survival, maturing = (
         draws(posterior[name][:, :, -YEARS_AHEAD:].sel(area=inputs.units))

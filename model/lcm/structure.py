@@ -1,7 +1,9 @@
 """The routes that fish take through the sea, and the arrays as the model reads them."""
 
+from copy import copy
 from dataclasses import dataclass
-from typing import Literal
+from types import ModuleType
+from typing import Any, Literal, Self
 
 import numpy as np
 import xarray as xr
@@ -22,7 +24,7 @@ PUBLISHED, LOG_FLAT = HARVEST_PRIORS = ("published", "log-flat")
 
 # Arrays of the contract that do not enter the model's density, and why.
 UNUSED = {
-    "CV_M": "natural mortality is fixed",
+    "CV_M": "it is applied after sampling",
     "CV_dummy": "there is no dummy process noise",
     "CV_hw": "each homewater catch has its own SD",
     "cons_lim": "only catch options use it",
@@ -88,6 +90,13 @@ def log_sd(cv: Floats) -> Floats:
     return np.sqrt(np.log1p(cv**2))
 
 
+def survival_logit(log_survival: Any, maths: ModuleType) -> Any:
+    """The logit, going on in a straight line above HIGH_SURVIVAL. `maths` is NumPy or PyTensor."""
+    capped = maths.minimum(log_survival, np.log(HIGH_SURVIVAL))
+    excess = (log_survival - capped) / (1 - HIGH_SURVIVAL)
+    return capped - maths.log(1 - maths.exp(capped)) + excess
+
+
 class Inputs:
     """The contract's arrays with one order of axes: age, then year, then stock unit."""
 
@@ -117,14 +126,21 @@ class Inputs:
     def observed(self, stem: str) -> tuple[Floats, Floats]:
         return self[f"log_{stem}_mu"], self[f"log_{stem}_sd"]
 
+    def with_mortality(self, by_draw: Floats) -> Self:
+        """A copy in which each draw has its own natural mortality."""
+        inputs = copy(self)
+        inputs._values = self._values | {"E_M": by_draw[:, None]}
+        return inputs
+
     def survival(self, spell: str) -> Floats:
+        """By unit, or by [draw, unit] if each draw has its own mortality."""
         return np.exp(-self["E_M"] * self[spell])
 
-    def survival_to(self, fishery: Fishery) -> float:
+    def survival_to(self, fishery: Fishery) -> Floats:
         """From 1 January of the PFA year, as the mean of the units that the fishery takes."""
         route = MATURING if fishery in MATURING else (*NON_MATURING, *OLDER)
         spells = [self.survival(e) for e in route[: route.index(fishery)] if isinstance(e, str)]
-        return float(np.prod(spells, axis=0)[self.reach(fishery)].mean())
+        return np.prod(spells, axis=0)[..., self.reach(fishery)].mean(axis=-1)
 
     def eggs_per_spawner(self) -> Floats:
         return self["eggs"] * self["prop_female"]

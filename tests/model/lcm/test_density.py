@@ -6,9 +6,10 @@ import pytest
 from pytensor.graph import graph_replace
 from scipy import special, stats
 
+from salmondb.model.lcm import mortality
 from salmondb.model.lcm.density import life_cycle_model
 from salmondb.model.lcm.sea import log_gamma_function
-from salmondb.model.lcm.structure import HOMEWATER, UNUSED
+from salmondb.model.lcm.structure import HOMEWATER, UNUSED, Inputs
 from salmondb.schemas.contracts.lcm_2024 import LCM_2024
 from salmondb.schemas.findings import SalmonError
 from support import ROOT
@@ -152,6 +153,28 @@ def test_the_density_stays_finite_where_more_fish_return_than_there_were_smolts(
     assert draw["post_smolt_survival"].max() > 1
     assert (draw["homewater_catch"] < draw["returns"]).all()
     assert np.isfinite(log_density(model)(point))
+
+
+def test_an_egg_to_smolt_cv_of_zero_means_no_noise(arrays):
+    arrays["CV_theta1"] *= 0
+    model = life_cycle_model(arrays)
+    (point,) = points(model, 1)
+    assert np.isfinite(log_density(model)(point))
+    np.testing.assert_allclose(Published(arrays, drawer(model)(point)).log_noise[8:], 0, atol=1e-9)
+
+
+@EITHER_PRIOR
+def test_a_draw_rebuilt_for_another_mortality_follows_the_published_equations(arrays, prior):
+    model = life_cycle_model(arrays, prior)
+    draw = drawer(model)(points(model, 1)[0])
+    twice = {name: np.stack([values, values]) for name, values in draw.items()}
+    inputs = Inputs(arrays, prior).with_mortality(np.array([arrays["E_M"], 0.045]))
+    found = mortality.rebuilt(inputs, twice)
+    for name, (same, other) in found.items():
+        np.testing.assert_allclose(same, draw[name], rtol=1e-9, atol=1e-9)
+        draw[name] = other
+    forwards = Published(arrays.assign(E_M=0.045), draw, log_flat=prior == "log-flat")
+    np.testing.assert_allclose(forwards.returns, draw["returns"], rtol=1e-9)
 
 
 def test_the_quick_log_gamma_function():

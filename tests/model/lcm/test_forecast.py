@@ -9,6 +9,7 @@ from scipy.special import logit
 from salmondb.model.catch_options import FaroesFish
 from salmondb.model.lcm import advice, forecast
 from salmondb.model.lcm.dynamics import Stock
+from salmondb.model.lcm.mortality import draw_mortality
 from salmondb.model.lcm.simulate import simulate
 from salmondb.model.lcm.structure import Inputs
 from support.lcm import UNITS
@@ -112,6 +113,29 @@ def test_catch_options_follow_the_arrays_natural_mortality(outlook):
     found = spawning(replace(outlook, inputs=inputs))
     # The first year's returns have also met the coastal fishery of the year before.
     assert found[advice.OLDER_RETURNS][1:, LB] == pytest.approx([4e4 * np.exp(-0.05 * 18)] * 2)
+
+
+def test_each_draw_of_a_catch_option_has_its_own_mortality(outlook):
+    """Two draws that are alike in all else."""
+    stock = Stock(np.full((2, 8, 6), 1e6), np.full((2, 6), 3e4), np.zeros((2, 2, 6)))
+    inputs = outlook.inputs.with_mortality(monthly := np.array([0.02, 0.04]))
+    rates = np.full((2, 5, 6), 0.1), np.full((2, 5, 6), 0.6)
+    both = forecast.Outlook.draw(inputs, stock, *rates, np.random.default_rng(1))
+    european, american = (
+        FaroesFish(*np.multiply.outer((0, 0, n), np.ones((4, 2)))) for n in (0, 40)
+    )
+    fishing = advice.Fishing(
+        np.zeros((4, 2, 1)), advice.faroes_by_unit(inputs, european, american), others_fish=False
+    )
+    returns = fishing.spawning(both, 0, 10)[advice.OLDER_RETURNS][:, -1, :3].sum(axis=1)
+    assert returns == pytest.approx(3 * 4e4 * np.exp(-18 * monthly) - 400 * np.exp(-4 * monthly))
+
+
+@pytest.mark.parametrize("cv", [0, 0.2])
+def test_mortality_is_drawn_with_the_mean_and_cv_of_the_arrays(cv):
+    inputs = Inputs(simulate(8, UNITS, seed=1)[0].assign(E_M=0.04, CV_M=cv))
+    drawn = draw_mortality(inputs, 50_000, np.random.default_rng(1))
+    assert (drawn.mean(), drawn.std()) == pytest.approx((0.04, 0.04 * cv), rel=0.02)
 
 
 def test_homewater_catches_can_stay_at_their_five_year_mean(outlook):

@@ -240,6 +240,32 @@ def test_log_flat_priors_leave_closed_fisheries_out(demo, fitted, tmp_path):
         assert [faroes.mean(), rivers.mean()] == pytest.approx([fish, fish], rel=0.1)
 
 
+def test_a_loaded_mortality_and_its_uncertainty_reach_the_fit_and_its_advice(
+    example, fitted, load_rows, tmp_path
+):
+    load_rows(
+        ("natural_mortality", "NEC", None, None, None, 0.05),
+        ("natural_mortality_uncertainty", "NEC", None, None, None, 0.02),
+    )
+    example.reconstruct()
+    higher = read_fit(fit(example, tmp_path / "fit"))
+    new, old = (f.draws("natural_mortality") for f in (higher, fitted))
+    assert (new.mean(), new.std()) == pytest.approx((0.05, 0.01), rel=0.25)
+
+    # Labrador's 1SW fish are at sea for eight months, and few are caught there.
+    cell = {"area": "LB", "age": "maturing", "year": 2012}
+    raised = higher.draws("pfa").sel(cell) / fitted.draws("pfa").sel(cell)
+    np.testing.assert_allclose(raised, np.exp(8 * (new - old)), rtol=0.01)
+
+    table, caveats = chances(example, higher, "faroes", options=[0], homewater="mean")
+    limits = higher.limits.filter(age="eggs").select("area", "conservation_limit")
+    eggs = higher.draws("eggs").sel(year=2016)
+    met = {area: (eggs.sel(area=area) >= limit).mean().item() for area, limit in limits.rows()}
+    found = table.filter(pl.col("area") != "all", year=2016, level="unit")
+    assert found["probability"].to_list() == [met[area] for area in found["area"]]
+    assert any("North America's latest is 0.03" in note for note in caveats.notes)
+
+
 def test_a_north_american_share_at_the_faroes_is_not_charged_to_europe(demo, fitted, monkeypatch):
     def units(share, tonnes):
         monkeypatch.setattr(Reference, "faroes_nac_share", lambda *_: share)
@@ -309,10 +335,9 @@ def test_two_releases_show_what_a_revision_did(example, folder, load_rows, tmp_p
 def test_the_life_cycle_model_beside_the_pfa_models(demo, folder, fitted, pfa_fits, tmp_path):
     result = demo.compare(list(pfa_fits.values()), folder, tmp_path / "out", **ANYWAY)
     august = result.estimates.filter(quantity="pfa", area="NAC", age="2SW", year=2010)
-    january = fitted.series("pfa", "NAC", "non_maturing").filter(year=2010)
-    assert august["second_median"].item() == pytest.approx(
-        january["median"].item() * np.exp(-0.03 * 7), rel=1e-5
-    )
+    january = fitted.draws("pfa").sel(area="NAC", age="non_maturing", year=2010)
+    survivors = january * np.exp(-7 * fitted.draws("natural_mortality"))
+    assert august["second_median"].item() == pytest.approx(survivors.median().item(), rel=1e-5)
     objectives = result.catch_options.group_by("fishery").agg(pl.struct("area", "age").n_unique())
     assert dict(objectives.rows()) == {"west-greenland": 7 + 1, "faroes": 4 + 1}
     assert any("--nac-older 2SW" in caveat for caveat in result.caveats)

@@ -10,7 +10,6 @@ import polars as pl
 
 from salmondb.model.biology import JANUARY_TO_AUGUST
 from salmondb.model.diagnostics import summarise
-from salmondb.model.lcm.structure import Inputs
 from salmondb.model.retrospective import LOG_SCALE
 from salmondb.model.risk import TONNES, allowed
 from salmondb.schemas.areas import AREAS, NAC_UNITS, within
@@ -59,15 +58,17 @@ def label_of(side: Side) -> str:
 
 def _in_nac_pfa_terms(fit: Fit) -> pl.DataFrame:
     """The life cycle's older North American fish, as `nac-pfa` counts them: PFA on 1 August."""
-    inputs = Inputs(fit.arrays)
+    mortality = fit.posterior.get("natural_mortality", fit.arrays["E_M"])
     units = fit.posterior["pfa"].sel(age="non_maturing", area=list(NAC_UNITS), drop=True)
-    units = units * np.exp(-inputs["E_M"] * JANUARY_TO_AUGUST)
+    units = units * np.exp(-mortality * JANUARY_TO_AUGUST)
     pfa = units.reindex(area=[*NAC_UNITS, "NAC"]).fillna(units.sum("area"))
     pfa.attrs = {"age": "2SW", "last_fitted": fit.last_year}
     returns = fit.summary.filter(
         pl.col("area").is_in([*NAC_UNITS, "NAC"]), quantity="returns", age="MSW"
     )
-    return pl.concat([summarise(pfa.to_dataset()), returns.with_columns(age=pl.lit("2SW"))])
+    return pl.concat(
+        [summarise(pfa.to_dataset(name="pfa")), returns.with_columns(age=pl.lit("2SW"))]
+    )
 
 
 def _older_class(side: Side) -> str | None:

@@ -68,12 +68,13 @@ def _notes(fit: Fit, question: Question, reference: Reference) -> None:
         else "Homewater and North American coastal catches stay at their mean of "
         f"{fit.last_year - 4}-{fit.last_year}, so the fishery's share is not used."
     )
-    used, latest = float(fit.arrays["E_M"]), reference.mortality("NAC").mean
-    if not np.isclose(used, latest):
-        reference.note(
-            f"The life cycle model has one natural mortality, {used:g} a month, for both "
-            f"continents. North America's own is {latest:g}."
-        )
+    used = float(fit.arrays["E_M"])
+    for continent, whose in (("NAC", "North America's"), ("NEC", "Europe's")):
+        if not np.isclose(used, latest := reference.mortality(continent).mean):
+            reference.note(
+                f"The life cycle model has one natural mortality, {used:g} a month, for both "
+                f"continents. In the warehouse, {whose} latest is {latest:g}."
+            )
     if question.fishery == "both":
         reference.note(
             "Each year is that of the West Greenland fishery, with the Faroes season that starts "
@@ -87,7 +88,7 @@ def risks(fits: dict[str, Fit], question: Question, reference: Reference) -> pl.
     levels = Objectives(question, reference, older_class(fit), draws).levels()
     rng = np.random.default_rng(question.seed)
     outlook = outlook_of(fit.posterior, inputs, rng)
-    fishing = _fishing(inputs, draws, question, reference, rng)
+    fishing = _fishing(outlook.inputs, draws, question, reference, rng)
     _notes(fit, question, reference)
 
     plans = question.greenland, question.faroes
