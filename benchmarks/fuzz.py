@@ -88,7 +88,8 @@ def samples(kind: str) -> list[bytes]:
     if kind == "text":
         long = "variable,area,age,year,value\ndeclared_catch,FI,1SW,2014,19495\n"
         wide = ("\n".join(mark.join(map(str, row)) for row in ROWS) for mark in "\t;,")
-        return [text.encode() for text in (long, *wide)]
+        bugs = "# Years 2013 to 2014\nlist(\nWGHarv = c(47, 58.2),\nWGUHarv = c(10, NA)\n)\n"
+        return [text.encode() for text in (long, *wide, bugs)]
     if kind == "rds":
         arrays = {
             "log_N6_mu": rds.array(np.ones((2, 25)), {"year": [2013, 2014], "SU": STOCK_UNITS}),

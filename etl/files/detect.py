@@ -6,7 +6,7 @@ from typing import Any
 
 from salmondb.etl import checks
 from salmondb.etl.cells.grid import Sheet
-from salmondb.etl.files import delimited
+from salmondb.etl.files import bugs, delimited
 from salmondb.etl.files.archive import ZIP
 from salmondb.etl.files.copies import Memory
 from salmondb.etl.files.r_objects import is_r_file
@@ -55,4 +55,4 @@ def sheets_as_saved(
             "come out wrong, name its encoding (--encoding), or save it as CSV UTF-8."
         )
         log.add(checks.ASSUMED_ENCODING, message)
-    return [delimited.split(text, score)]
+    return [bugs.read_bugs_list(text) if bugs.is_bugs_list(text) else delimited.split(text, score)]

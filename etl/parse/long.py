@@ -66,7 +66,7 @@ class _Interpreter:
             problem = f"'{text}' is not a known variable" if text else "This row has no variable"
             message = (
                 f"{problem}.{suggestion(text, self.names)} A new variable must be declared before "
-                "it is loaded."
+                "it is loaded (salmondb declare)."
             )
             return _Labels(), {"variable": Fault(checks.UNKNOWN_VARIABLE, text, message)}
         name, age, bound = self.names[name]

@@ -54,7 +54,8 @@ class Table:
         """A blank, a text or a run of years that is filled down a column has one cause."""
         is_year = fault.check is checks.IMPOSSIBLE_YEAR and fault.text.isdecimal()
         cause = "years" if is_year else fault.text
-        most = _MOST_REPEATS if fault.text else FEW
+        is_one_remedy = not fault.text or fault.check is checks.UNKNOWN_VARIABLE
+        most = FEW if is_one_remedy else _MOST_REPEATS
         where |= {"value": fault.text or None, "group": (self.top, column, cause), "most": most}
         self.report(fault.check, fault.message, row, column, **where)
 

@@ -5,6 +5,9 @@ import json
 import pytest
 
 from salmondb import SalmonError
+from salmondb.etl.parse.reading import read
+from salmondb.schemas.findings import errors
+from salmondb.schemas.keys import KEY
 from support.stewardship import catches, checks, contents, table
 
 SALMOGLOB = "year,type,age,area,location,metric,value,var_mod"
@@ -88,3 +91,15 @@ def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp
     assert example.arrays("lcm").prop_2SW_returns.to_series().to_dict() == shares
     assert "prop_2SW_returns" not in example.arrays("lcm", at="update-2021")
     assert example.verify().ok
+
+
+@pytest.mark.parametrize("export", ["neac-inputs", "nac-inputs"])
+def test_the_groups_own_files_read_back_with_their_stand_ins(demo, tmp_path, export):
+    demo.export(export, tmp_path / "out", at="wgnas-2015")
+    again = read([tmp_path / "out"])
+    # Their manifest lists only stand-ins, so a corrected value comes back as a reported one.
+    query = f"select {', '.join(KEY)}, value, replace(basis, 'corrected', 'reported')"
+    stored = demo.sql(f"{query} from observations", at="wgnas-2015").rows()
+    found = again.observations.drop_nulls("value").select(*KEY, "value", "basis").rows()
+    assert len(found) > 8_000 and not errors(again.findings)
+    assert set(found) <= set(stored)

@@ -7,7 +7,7 @@ import pytest
 from salmondb.etl.parse.reading import read
 from salmondb.etl.write.legacy import BUGS_FILE, annual_data, nac_bugs
 from support import EXAMPLE, program
-from support.tables import reading
+from support.tables import faults, reading, values
 
 
 def number(text):
@@ -75,3 +75,25 @@ def test_r_reads_the_bugs_list(tmp_path, bugs):
     script = f"x <- dget('{BUGS_FILE}'); cat('[', x$WGHarv[45], ',', unique(lengths(x)), ']')"
     said = subprocess.check_output([program("Rscript"), "-e", script], cwd=tmp_path)
     assert json.loads(said) == [58.282, 45]
+
+
+def test_the_bugs_list_reads_back(tmp_path, bugs):
+    def numbers(found):
+        return {key: value for key, value in values(found).items() if isinstance(value, float)}
+
+    again = reading(tmp_path, bugs, BUGS_FILE)
+    assert (numbers(again), faults(again, "error")) == (numbers(read([EXAMPLE / "nac"])), [])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("list(WGHarv = c(1, 2))", "which years"),
+        ("# Years 2013 to 2014\nlist(WGHarv = c(1, 2), WGUHarv = c(1))", "WGUHarv has 1 values"),
+        ("# Years 2013 to 2014\nlist(WGHarv = c(1, 2), N = 2)", "from 'N = 2)'"),
+        ("# Years 2013 to 2014\nlist(WGHarv = c(1, 2)", "from 'its end'"),
+    ],
+)
+def test_the_years_of_a_bugs_list_are_never_guessed(tmp_path, content, cause):
+    (finding,) = reading(tmp_path, content, BUGS_FILE).findings
+    assert cause in finding.message
