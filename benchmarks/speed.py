@@ -25,6 +25,7 @@ from measuring import cost, measured
 import salmondb
 from salmondb import Warehouse
 from salmondb.schemas.areas import STOCK_UNITS
+from salmondb.workflows import impact
 
 FINLAND = Path(salmondb.__file__).parent / "example" / "neac" / "Annual-data-FINLAND-ALL.txt"
 Cost = dict[str, float]
@@ -141,6 +142,9 @@ def previews(bench: Bench) -> Iterator[Result]:
         yield within(
             f"load --dry-run --impact of {change}", bench.median(partial(timed, preview)), 2
         )
+    # A process keeps the stored side of its last preview, so the first has more to do.
+    first = bench.median(lambda: impact._last_old_side.clear() or timed(preview))
+    yield within("the last of those, as the first preview after a change", first, 2)
     full = partial(warehouse.reconstruct, seed=1)
     yield within("a full reconstruct", bench.median(partial(timed, full), 3), 5)
 

@@ -67,8 +67,10 @@ class Summaries(Mapping[Name, Summary]):
         return name in self._done or name in self._pending
 
     def __getitem__(self, name: Name) -> Summary:
-        if name not in self._done:  # quicker than waiting for the thread to reach it
-            (self._done[name],) = _summarise_all([self._pending[name]])
+        if name in self._pending and name in self._batch:
+            self._summarise_batch()  # without waiting for the thread's queue
+        while name in self._pending:
+            self._collect()
         return self._done[name]
 
     def __iter__(self) -> Iterator[Name]:
@@ -76,7 +78,7 @@ class Summaries(Mapping[Name, Summary]):
         return iter(self._done)
 
     def __len__(self) -> int:
-        return len(self._done.keys() | self._pending.keys())
+        return len(self._done) + len(self._pending)
 
     def _hand_over(self) -> None:
         names, self._batch = self._batch, []
@@ -89,10 +91,13 @@ class Summaries(Mapping[Name, Summary]):
         names, future = self._running.popleft()
         self._keep(names, future.result())
 
-    def _finish(self) -> None:
+    def _summarise_batch(self) -> None:
         names, self._batch = self._batch, []
         if names:
             self._keep(names, _summarise_all([self._pending[name] for name in names]))
+
+    def _finish(self) -> None:
+        self._summarise_batch()
         while self._running:
             self._collect()
 

@@ -118,7 +118,8 @@ def _new_estimates(run: Run, kept: pl.DataFrame) -> pl.DataFrame:
 
 
 def _new_lookups(run: Run) -> pl.DataFrame:
-    tag, as_json = cache(_tag), cache(json.dumps)
+    keys = set(run.traces).union(*(trace.looked_up for trace in run.traces.values()))
+    tag, as_json = {key: _tag(key) for key in keys}.__getitem__, cache(json.dumps)
     rows = [
         (
             *key,
