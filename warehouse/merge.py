@@ -117,7 +117,8 @@ def _verdict() -> pl.Expr:
     """What to do with each incoming cell. The first rule that fits decides."""
     basis, stored_basis = pl.col("basis"), pl.col("stored_basis")
     same = _same(_value, _stored) | (_value.is_null() & _stored.is_null())
-    corrected = basis == "corrected"
+    # A value that is only marked corrected, as in an export, must not wipe a stored reason.
+    corrected = (basis == "corrected") & pl.col("reason").is_not_null()
     stand_in, stored_stand_in = basis.is_in(STAND_INS), stored_basis.is_in(STAND_INS)
     new_correction = corrected & (
         (stored_basis != "corrected") | pl.col("printed").ne_missing(pl.col("stored_printed"))

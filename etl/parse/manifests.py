@@ -30,6 +30,9 @@ class _Input(BaseModel):
     basis: Basis
     variable: str
     area: str
+    age: str | None = None
+    bound: str | None = None
+    category: str | None = None
     years: list[int]
 
 
@@ -43,14 +46,20 @@ class _Manifest(BaseModel):
     stand_ins: dict[
         str, dict[Basis, list[NonNegativeInt] | Literal["all"]]
     ] = {}  # by row-major position
-    stand_in_inputs: list[_Input] = []
+    stand_in_inputs: list[_Input] = []  # by variable and area alone
+    marked_series: list[_Input] | None = None  # exact, and with corrections; absent in format 6
+
+    @property
+    def inputs(self) -> list[_Input]:
+        return self.stand_in_inputs if self.marked_series is None else self.marked_series
 
     def marks(self, variable: str, contract: Contract) -> pl.DataFrame:
         """The labels of a variable's cells that are not simply reported, with their basis."""
-        columns = ["area", "year"]
+        labels = ["area"] if self.marked_series is None else ["area", "age", "bound", "category"]
+        columns = [*labels, "year"]
         rows: list[tuple[Any, ...]] = [
-            (one.area, year, one.basis)
-            for one in self.stand_in_inputs
+            (*(getattr(one, label) for label in labels), year, one.basis)
+            for one in self.inputs
             if one.variable == variable
             for year in one.years
         ]
@@ -75,13 +84,14 @@ def _basis_rank(column: str) -> pl.Expr:
 
 
 def _marked(frame: pl.DataFrame, manifest: _Manifest, contract: Contract) -> pl.DataFrame:
-    listed = {*manifest.stand_ins, *(one.variable for one in manifest.stand_in_inputs)}
+    listed = {*manifest.stand_ins, *(one.variable for one in manifest.inputs)}
     for variable in sorted(listed.intersection(frame["variable"].unique())):
         marks = manifest.marks(variable, contract).sort(_basis_rank("marked"))
         keys = [name for name in marks.columns if name != "marked"]
         worse = _basis_rank("marked") > _basis_rank("basis")
+        marks = marks.unique(keys, keep="last")
         frame = (
-            frame.join(marks.unique(keys, keep="last"), on=keys, how="left", maintain_order="left")
+            frame.join(marks, on=keys, how="left", nulls_equal=True, maintain_order="left")
             .with_columns(basis=pl.when(worse).then("marked").otherwise("basis"))
             .drop("marked")
         )
@@ -108,7 +118,7 @@ def may_give_bases(content: bytes) -> bool:
         manifest = _parse(content)
     except (ValueError, RecursionError):
         return True
-    return bool(manifest and (manifest.stand_ins or manifest.stand_in_inputs))
+    return bool(manifest and (manifest.stand_ins or manifest.inputs))
 
 
 def _holds_exported_values(

@@ -204,3 +204,9 @@ def test_a_tidy_table_keeps_every_basis(empty):
     rows = (f"declared_catch,FI,1SW,{year},7,{basis}" for year, basis in enumerate(bases, 2011))
     loaded = empty.load(csv("\n".join([TIDY.strip() + ",basis", *rows])))
     assert loaded.changes["new_basis"].to_list() == bases
+
+
+def test_a_value_that_is_only_marked_corrected_keeps_the_stored_reason(example):
+    labels = "variable, area, age, year, bound, category, value, basis"
+    corrected = example.sql(f"select {labels} from observations where basis = 'corrected'")
+    assert example.load(corrected.drop_nulls("value")).revision is None

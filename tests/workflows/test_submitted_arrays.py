@@ -94,12 +94,13 @@ def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp
 
 
 @pytest.mark.parametrize("export", ["neac-inputs", "nac-inputs"])
-def test_the_groups_own_files_read_back_with_their_stand_ins(demo, tmp_path, export):
-    demo.export(export, tmp_path / "out", at="wgnas-2015")
+def test_the_groups_own_files_read_back_with_their_bases(demo, tmp_path, export):
+    demo.export(export, tmp_path / "out")
     again = read([tmp_path / "out"])
-    # Their manifest lists only stand-ins, so a corrected value comes back as a reported one.
-    query = f"select {', '.join(KEY)}, value, replace(basis, 'corrected', 'reported')"
-    stored = demo.sql(f"{query} from observations", at="wgnas-2015").rows()
+    stored = demo.sql(f"select {', '.join(KEY)}, value, basis from observations").rows()
     found = again.observations.drop_nulls("value").select(*KEY, "value", "basis").rows()
     assert len(found) > 8_000 and not errors(again.findings)
-    assert set(found) <= set(stored)
+    joint = ("commercial_catch", "SFA1_7")  # the list holds the sum of two stored catches
+    assert {row for row in found if row[:2] != joint} <= set(stored)
+    changes = demo.load(tmp_path / "out", dry_run=True).changes.drop_nulls("new_value")
+    assert set(changes.select("variable", "area").rows()) <= {joint}

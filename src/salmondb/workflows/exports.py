@@ -10,7 +10,7 @@ import polars as pl
 
 from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.findings import Finding, SalmonError, UsageError, with_distinct_ids
-from salmondb.schemas.keys import KEY, STAND_INS
+from salmondb.schemas.keys import KEY, SERIES, STAND_INS
 from salmondb.schemas.manifest import MANIFEST
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import Arrays, assemble
@@ -162,7 +162,27 @@ def _input_files(
         "years": years,
         "stand_in_inputs": stand_ins.to_dicts(),
     }
+    if not rows(con, "from store.format_6_releases where name = ?", point.release):
+        description["marked_series"] = _marked_series(unmarked)  # older manifests keep their bytes
     return written | {MANIFEST: manifest_bytes(description, INPUT_FORMATS[name], written)}
+
+
+def _marked_series(stored: pl.DataFrame) -> list[dict[str, Any]]:
+    """The years of each series that are not simply reported."""
+    marked = stored.filter(pl.col("basis") != "reported").drop_nulls("year")
+    # The BUGS list adds these two catches up, and a sum is no better than its parts.
+    parts = marked.filter(
+        pl.col("area").is_in(["LB", "SFA3_7"]),
+        pl.col("basis").is_in(STAND_INS),
+        variable="commercial_catch",
+    )
+    return (
+        pl.concat([marked, parts.with_columns(area=pl.lit("SFA1_7"))])
+        .sort(*KEY, "basis")
+        .group_by("basis", *SERIES, maintain_order=True)
+        .agg(years=pl.col("year").unique().sort())
+        .to_dicts()
+    )
 
 
 def _read_names(names: Path | None) -> bytes | None:
