@@ -116,7 +116,7 @@ def test_the_page_warns_of_survival_near_its_bound(fitted):
         return [b.text for section in sections for b in section.blocks if b.kind == "notice"]
 
     assert warnings(0.89) == []
-    assert "passes 90% in SW." in warnings(0.91)[0]
+    assert "passes 90% in Sweden." in warnings(0.91)[0]
 
 
 def test_with_no_catch_the_advice_counts_the_fits_own_forecast(demo, fitted):

@@ -125,6 +125,15 @@ def _by_complex(fit: Fit, quantity: str, caption: str, x_label: str, y_label: st
     return blocks
 
 
+def _mortality(inputs: Inputs) -> Paragraph:
+    return Paragraph(
+        "Pre-fishery abundance (PFA) is the number of fish at sea on 1 January of their first "
+        "winter. It is the returns and sea catches, raised by a natural mortality of "
+        f"{inputs['E_M']:.3g} a month. The intervals allow for that mortality's uncertainty "
+        f"(a coefficient of variation of {inputs['CV_M']:.0%})."
+    )
+
+
 def _survival(fit: Fit) -> list[Block]:
     first = fit.manifest["years"][0]
     blocks: list[Block] = [
@@ -141,8 +150,9 @@ def _survival(fit: Fit) -> list[Block]:
         fit, fit.summary.filter(quantity="post_smolt_survival", forecast=False)
     )
     if high := fitted.filter(pl.col("q95") > HIGH_SURVIVAL)["area"].unique().sort().to_list():
+        names = "; ".join(AREAS[area].name for area in high)
         text = (
-            f"The 90% interval passes {HIGH_SURVIVAL:.0%} in {', '.join(high)}. More fish return "
+            f"The 90% interval passes {HIGH_SURVIVAL:.0%} in {names}. More fish return "
             "than the eggs can well explain: check their fecundities, catches and stocking."
         )
         blocks.append(Notice("warning", "Survival is near its bound", text))
@@ -153,9 +163,9 @@ def _survival(fit: Fit) -> list[Block]:
 def _correlations(fit: Fit, walk: str, title: str) -> Figure:
     medians = fit.draws(f"{walk}_correlation").median("sample")
     names = [AREAS[unit].name for unit in medians["unit"].values]
-    grid = HeatMap(medians["unit"], names, medians, diverging=True, limits=(-1, 1))
+    grid = HeatMap(names, names, medians, diverging=True, limits=(-1, 1))
     caption = f"Median correlations between yearly changes in the logit of {title}"
-    return Figure(caption, [Panel([grid])], x_label="", height=640)
+    return Figure(caption, [Panel([grid])], x_label="", height=760)
 
 
 def _input_points(years: Sequence[int], mu: Floats, sd: Floats, name: str) -> Points:
@@ -260,7 +270,7 @@ def sections(fit: Fit) -> list[Section]:
     pfa = _by_complex(fit, "total_pfa", "Maturing and non-maturing PFA", "PFA year", "Fish")
     maturing = _by_complex(fit, "prop_maturing", "Proportion maturing", "PFA year", "Share of PFA")
     return [
-        Section("Pre-fishery abundance", pfa),
+        Section("Pre-fishery abundance", [_mortality(inputs), *pfa]),
         Section("Post-smolt survival", _survival(fit)),
         Section("Proportion maturing", maturing),
         Section("Correlations", [_correlations(fit, *walk) for walk in walks.items()]),

@@ -143,7 +143,7 @@ class Objectives:
                 "reconstruct), or fit 2SW fish (--nac-older 2SW).",
                 code="advice-input-missing",
             )
-        self.reference.rely_on(returns, "returns")
+        self.reference.rely_on(returns, "the 2SW share of returns")
         self.reference.note(
             "The fit counts all large salmon in North America. Their 2SW share is drawn from the "
             f"reconstructed returns of {years[0]}-{last}."
