@@ -9,7 +9,12 @@ from typer.testing import CliRunner
 
 from salmondb import SalmonError, Warehouse
 from salmondb.cli import app
+from salmondb.etl.files.sources import FileInMemory
+from salmondb.etl.parse.reading import read
+from salmondb.etl.write.annotate import annotate
+from salmondb.schemas.keys import Key
 from support import ROOT
+from support.tables import values
 
 CASES = ROOT / "tests" / "cases"
 CATCHES = "Year,Declared catch 1SW salmon,Declared catch MSW salmon\n"
@@ -52,6 +57,9 @@ def alone(tmp_path):
         ("two-numbers-in-a-cell", [("not-a-number", "B2")]),
         ("lost-thousands-ending-in-zero", [("ambiguous-number", "B2"), ("ambiguous-number", "C2")]),
         ("marked-as-not-data", [("marked-not-data", "A1"), ("marked-not-data", None)]),
+        ("number-format-sections", [("cell-format", "B2"), ("cell-format", "C2")]),
+        ("uncalculated-workbook", [("formula-without-result", cell) for cell in ("B2", "C2")]),
+        ("annotated-copy-loses-error", [("ragged-row", "C2")]),
         ("empty-submission-succeeds", [("no-data", None)]),
         ("unknown-layout-unhelpful", [("unknown-layout", "C1")]),
     ],
@@ -59,6 +67,48 @@ def alone(tmp_path):
 def test_a_file_that_is_refused(alone, name, errors):
     findings = alone.check(case(name)).findings
     assert [(one.check, one.cell) for one in findings if one.severity == "error"] == errors
+
+
+@pytest.mark.parametrize(
+    ("name", "catches"),  # of the last year that has any
+    [
+        ("filled-in-r", (2015, [17200, 6100])),
+        ("formula-results-lost", (2015, [17200, 6100])),
+        ("stray-cell-not-named", (2015, [2100, 2600])),
+        ("r-data-frame", (2014, [19495, 10302])),
+        ("backslash-parts", (2015, [17200, 6100])),
+        ("blank-formula", (2015, [17200])),
+    ],
+)
+def test_an_ordinary_file_is_read(name, catches):
+    reading = read(case(name))
+    found = reading.observations.filter(variable="declared_catch").drop_nulls("value")
+    last = found["year"].max()
+    assert (last, found.filter(year=last)["value"].to_list()) == catches
+    assert reading.findings == []
+
+
+@pytest.mark.parametrize("name", ["annotated-copy-loses-error", "formula-results-lost"])
+def test_a_cases_annotated_copy_reads_as_the_original(name):
+    original = read(case(name))
+    copy = read([FileInMemory("copy.xlsx", annotate(original.originals, original.findings))])
+    assert (values(copy), found(copy)) == (values(original), found(original))
+
+
+def test_a_date_is_quoted_as_its_cell_shows_it():
+    (finding,) = read(case("date-1904")).findings
+    assert (finding.cell, finding.value) == ("B5", "2015-05-03")
+
+
+def test_an_r_factor_is_refused_by_name():
+    (finding,) = read(case("r-factor")).findings
+    assert (finding.severity, finding.variable) == ("error", "log_C5_NAC_1_lbnf_mu")
+
+
+def test_a_folder_of_r_workspaces_is_read():
+    reading = read([CASES / "r-workspace"])
+    first = values(reading)[Key("log_C5_NAC_1_lbnf_mu", "NFLB", year=1983)]
+    assert (first, reading.findings) == (pytest.approx(11.58, abs=0.01), [])
 
 
 def test_an_unknown_table_is_told_its_headings_and_the_nearest(alone):

@@ -28,6 +28,7 @@ TABLES = {
         ["exploitation_rate", "FI", "1SW", 2013, 0.415, "imputed"],
     ],
 }
+LABEL_COLUMNS = {"wide": {0}, "by area": {0, 1}, "long": {0, 1, 2, 3, 5}}
 WORDS = ["Sweden", "in thousands", "rods", "2016?", "Year: 2011", "kg", "Area: NO_SE", "voir note",
          "Example", "x", "река", "%", "=A1", "assumed values", "*", "Totals", "1)"]  # fmt: skip
 SIGNS = "<>≤≥+±~≈%‰?*!†^²#$×="
@@ -135,8 +136,7 @@ def test_a_merge_a_format_or_a_comment_anywhere(shape):
         found = reading(book)
         # A merge empties the cells that it covers, and a label merged down holds for each row.
         cell = address(*places[0])
-        is_label = len({column for _, column in places}) == 1 and isinstance(
-            book.active[cell].value, str | int
-        )
+        columns = {column for _, column in places}
+        is_label = len(columns) == 1 and columns <= LABEL_COLUMNS[shape]
         if not (len(places) > 1 and (is_label or book.active[cell].value is None)):
             assert_same_or_found(found, clean, places)
