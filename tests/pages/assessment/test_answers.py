@@ -32,9 +32,9 @@ def test_models_agree_by_the_catches_that_they_allow_and_not_by_their_words():
         "The Faroes: the PFA and life cycle models agree",
         "None.",
     )
-    assert [detail.partition(" is ")[2] for detail in answer.details] == [
-        "94% for Southern NEAC MSW.",
-        "40% for Southern NEAC MSW.",
+    assert answer.details == [
+        "PFA models, lowest chances with no catch in 2015/16: Southern NEAC MSW (94%).",
+        "Life cycle model, lowest chances with no catch in 2015/16: Southern NEAC MSW (40%).",
     ]
 
 

@@ -33,7 +33,7 @@ def _answer(advice: Sequence[Advised], source: str) -> Answer:
         for one in advice
     ]
     details = [
-        f"{capitalised(FAMILIES[one.family])}: {words}" if len(advice) > 1 else capitalised(words)
+        f"{capitalised(FAMILIES[one.family])}, {words}" if len(advice) > 1 else capitalised(words)
         for one in advice
         if (words := _weakest(one))
     ]
@@ -55,12 +55,10 @@ def _weakest(advised: Advised) -> str:
         return ""
     weakest = rows.sort("probability", maintain_order=True).head(_WEAKEST)
     chances = listed(
-        f"{_percent(chance)} for {name}"
+        f"{name} ({_percent(chance)})"
         for name, chance in weakest.select("objective", "probability").rows()
     )
-    return (
-        f"with no catch in {rows['period'][0]}, the chance of meeting the objective is {chances}."
-    )
+    return f"lowest chances with no catch in {rows['period'][0]}: {chances}."
 
 
 def _percent(chance: float) -> str:

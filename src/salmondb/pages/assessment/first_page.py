@@ -54,6 +54,14 @@ _NIMBLE = {
     "Const_nimble.rds": "Constants",
     "Inits_nimble.rds": "Starting values",
 }
+_TERMS = (
+    ("1SW, 2SW, MSW:", "salmon that return after one, two, or two or more winters at sea."),
+    ("Spawners:", "the returning salmon that are left to breed after fishing."),
+    ("Conservation limit:", "the number of spawners, or of eggs, that a stock should stay above."),
+    ("Objective:", "a stock's conservation limit, or the rebuilding target that it has instead."),
+    ("PFA:", "pre-fishery abundance, the number of salmon at sea before the sea fisheries."),
+    ("NEAC:", "the North-East Atlantic Commission area, which holds Europe's stocks."),
+)
 
 
 def index(results: Results) -> Made:
@@ -92,6 +100,7 @@ def _advice(results: Results) -> Iterator[Block]:
         detail = Paragraph(words.readable(problem.detail))
         yield Caveat("bad", problem.headline, "", [detail])
     yield from caveat(_caveats(results))
+    yield Details("What the terms mean", [Listing([Entry(*term) for term in _TERMS])])
 
 
 def _caveats(results: Results) -> Caveats:

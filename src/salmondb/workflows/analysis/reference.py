@@ -14,8 +14,9 @@ from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.keys import Key
 from salmondb.schemas.mortality import Mortality, mortality_in
 from salmondb.schemas.variables import SEA_AGES
+from salmondb.warehouse import file
+from salmondb.warehouse.queries import frame, scalar, view_at
 from salmondb.workflows.analysis.caveats import Caveats
-from salmondb.workflows.query import query
 
 RECENT_YEARS = 5  # of the Greenland catch (Stock Annex 3.4.2)
 _FAROES_SAMPLES = (
@@ -27,8 +28,8 @@ _FAROES_SAMPLES = (
 
 
 def revision_hash(path: Path, revision: int) -> str | None:
-    found = query(path, f"select hash from revisions where revision = {revision:d}")
-    return found.item() if len(found) else None
+    with file.reading(path) as con:
+        return scalar(con, "select hash from store.revisions where revision = ?", revision)
 
 
 def unidentified(limits: pl.DataFrame) -> list[str]:
@@ -48,7 +49,9 @@ class Reference:
     caveats: Caveats = field(default_factory=Caveats)
 
     def sql(self, text: str) -> pl.DataFrame:
-        return query(self.path, text, self.at)
+        with file.reading_at(self.path, self.at) as (con, point):
+            view_at(con, point)
+            return frame(con, text)
 
     def note(self, text: str) -> None:
         self.caveats.add("notes", text)

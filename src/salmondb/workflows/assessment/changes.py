@@ -50,7 +50,7 @@ def changes_between(old: Snapshot, new: Snapshot) -> Changes:
 
 
 def _moves(old: Snapshot, new: Snapshot, changed: Rows) -> Rows:
-    """Each series in the year in which its median moved most, the largest relative move first."""
+    """Each series in the year in which its median moved by the largest share, the largest first."""
     tabulated = (
         pl.col("quantity").is_in(summary.QUANTITIES),
         pl.col("area").is_in(summary.stocks(None)),
@@ -59,15 +59,12 @@ def _moves(old: Snapshot, new: Snapshot, changed: Rows) -> Rows:
         new.estimates.filter(*tabulated)
         .join(old.estimates, on=ESTIMATE_KEY, suffix="_old")
         .select(*ESTIMATE_KEY, old="median_old", new="median")
-        .with_columns(fish=(pl.col("new") - pl.col("old")).abs())
-        .filter(pl.col("fish") >= _LEAST_MOVE)
-        .sort("fish", *ESTIMATE_KEY, descending=True)
-    )
-    largest = (
-        moved.group_by(_SERIES, maintain_order=True)
-        .agg(pl.col("year", "old", "new").first(), years=pl.len())
+        .filter((pl.col("new") - pl.col("old")).abs() >= _LEAST_MOVE)
         .with_columns(change=pl.when(pl.col("old") > 0).then(pl.col("new") / pl.col("old") - 1))
-        .sort(pl.col("change").abs(), descending=True, maintain_order=True)
+        .sort(pl.col("change").abs(), *ESTIMATE_KEY, descending=True)
+    )
+    largest = moved.group_by(_SERIES, maintain_order=True).agg(
+        pl.col("year", "old", "new", "change").first(), years=pl.len()
     )
     if largest.is_empty():
         return []
