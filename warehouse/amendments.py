@@ -18,7 +18,7 @@ REVERT_CONFLICT = Check(
 )
 
 
-def select(con: Connection, **labels: str | int | None) -> pl.DataFrame:
+def select(con: Connection, **labels: str | float | None) -> pl.DataFrame:
     """The stored observations that have every label given. No year means those without one."""
     wanted = [pl.col(name) == label for name, label in labels.items() if label is not None]
     found = current_observations(con).filter(True, *wanted)

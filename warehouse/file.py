@@ -105,6 +105,12 @@ def rehearsing(path: Path) -> Iterator[Connection]:
         yield con
 
 
+def content_of(path: Path) -> bytes:
+    """The whole file, as it was at one moment."""
+    with _plain_errors(path), _source(path) as source:
+        return source.read_bytes()
+
+
 def is_duckdb(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(12)[8:] == b"DUCK"

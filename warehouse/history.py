@@ -81,15 +81,17 @@ def notes(con: Connection, old: int, new: int, areas: Sequence[str] | None) -> p
 
 
 def original(con: Connection, point: Point, submission: str | int) -> tuple[str, bytes]:
-    """A file by its submission number, or the latest of its name."""
+    """A file by its submission number, or the latest of its name. An integer is never a name."""
     found = rows(
         con,
         """select file, sha256, content
         from store.submissions left join store.originals using (sha256)
-        where revision <= $2 and $1 in (submission::varchar, file, parse_filename(file))
+        where revision <= $2
+            and ($1 = submission::varchar or $3 and $1 in (file, parse_filename(file)))
         order by submission desc limit 1""",
         str(submission),
         point.revision,
+        isinstance(submission, str),
     )
     if not found:
         raise SalmonError(

@@ -20,6 +20,7 @@ class DisplaySheet:
     hidden: bool
     comments: dict[str, str]
     merged: list[str]  # such as A2:A3
+    cut: bool = False  # it may have more cells than these
 
 
 def _display_text(cell: Cell) -> str:
@@ -43,6 +44,7 @@ def _display(sheet: Sheet, max_cells: int) -> DisplaySheet:
         sheet.hidden,
         {address(*place): text for place, text in sheet.comments.items()},
         [f"{address(s.top, s.left)}:{address(s.bottom, s.right)}" for s in sheet.merged],
+        len(cells) >= max_cells,
     )
 
 

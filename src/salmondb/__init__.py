@@ -1,7 +1,7 @@
 """A versioned, checked warehouse for the North Atlantic salmon assessment.
 
-`Warehouse` is the API, and the other classes here are what its methods return or raise. What is not
-named here is private, and may change.
+`Warehouse` and `Office` are the API, and the other classes here are what their methods return or
+raise. What is not named here is private, and may change.
 """
 
 from importlib import import_module
@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from salmondb.api.public import *  # noqa: F403
 
 __all__ = [  # noqa: F405, RUF022
-    "Warehouse", "observation_schema",
+    "Warehouse", "Office", "observation_schema",
     "Finding", "Outcome", "SalmonError", "UsageError",
     "Assessment", "AssessmentProgress",
+    "Call", "CallStatus", "Invitation", "Person", "Preview", "Review", "Submission",
     "Accepted", "Advice", "Amended", "Audit", "Checked", "Comparison", "Declared", "Demo",
     "Difference", "Explanation", "Exported", "Fitted", "Impact", "Indicators", "Loaded",
     "Quote", "Readiness", "Receipt", "Reconstructed", "Released", "Retrospective", "Verified",

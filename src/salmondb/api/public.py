@@ -26,3 +26,11 @@ from salmondb.workflows.reconstruction import Reconstructed as Reconstructed
 from salmondb.workflows.releases import Released as Released
 from salmondb.workflows.releases import Verified as Verified
 from salmondb.workflows.starting import Demo as Demo
+from salmondb.api.office import Office as Office
+from salmondb.schemas.office import Call as Call
+from salmondb.schemas.office import Invitation as Invitation
+from salmondb.schemas.office import Person as Person
+from salmondb.schemas.office import Submission as Submission
+from salmondb.workflows.office.calls import CallStatus as CallStatus
+from salmondb.workflows.office.previews import Preview as Preview
+from salmondb.workflows.office.submissions import Review as Review

@@ -43,6 +43,7 @@ def accept(
     bound: str | None = None,
     category: str | None = None,
     column: str | None = None,
+    value: float | None = None,
     author: str | None = None,
 ) -> Accepted:
     """Record that one stored value is right. It raises no warning until it changes.
@@ -56,6 +57,8 @@ def accept(
         bound: "min" or "max".
         category: Such as a river category, "C1".
         column: The heading that the value had in its file.
+        value: The number that you have seen, in its stored unit. If another is stored by now,
+            nothing is accepted.
         author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
 
     Returns:
@@ -68,7 +71,7 @@ def accept(
         raise UsageError("Say why the value is right (--reason).")
     labels = labels_of(area, age, year, bound, category)
     return amendments.accept(
-        self.path, {"variable": variable, **labels, "column": column}, reason, author
+        self.path, {"variable": variable, **labels, "column": column, "value": value}, reason, author
     )
 
 

@@ -12,7 +12,9 @@ from salmondb.cli import (  # noqa: F401
     filling,
     history,
     loading,
+    office,
     quality,
+    serving,
     starting,
 )
 from salmondb.cli.app import app

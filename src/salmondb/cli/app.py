@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # --help lists the commands by task, in the order of a year's work.
 TASKS = {
     "Start": ("demo", "init"),
+    "Work in a browser": ("serve", "access", "call", "inbox"),
     "Get data in": ("template", "check", "load", "fill", "declare"),
     "Judge its quality": ("audit", "accept", "report", "explain"),
     "See and mend the history": ("log", "diff", "original", "revert", "withdraw"),
@@ -122,7 +123,17 @@ def year_range(text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2] or match[1])
 
 
-def command(function: Callable[..., None]) -> Callable[..., None]:
+Command = Callable[..., None]
+
+
+def group(name: str, summary: str) -> Callable[[str], Callable[[Command], Command]]:
+    """A command that has commands of its own. The result registers one under a name."""
+    parent = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+    app.add_typer(parent, name=name, help=summary, short_help=summary)
+    return lambda child: functools.partial(command, parent=parent, name=child)
+
+
+def command(function: Command, parent: typer.Typer = app, name: str | None = None) -> Command:
     """Register a command, whose refusals become a message and an exit status."""
 
     @functools.wraps(function)
@@ -139,7 +150,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
             show.say(str(error), err=True)
             raise typer.Exit(2 if isinstance(error, UsageError) else 1) from None
 
-    return app.command(short_help=(function.__doc__ or "").splitlines()[0])(guarded)
+    return parent.command(name, short_help=(function.__doc__ or "").splitlines()[0])(guarded)
 
 
 def finish(result: Any, json: bool, for_people: Callable[[Any], None]) -> None:

@@ -87,6 +87,9 @@ def accept(
     bound: Bound = None,
     category: Category = None,
     column: Column = None,
+    value: Annotated[
+        float | None, option("The number that you saw. No other will be accepted.", "NUMBER")
+    ] = None,
     author: Author = None,
     db: Db = None,
     json: Json = False,
@@ -94,10 +97,10 @@ def accept(
     """Record that a value is right, so that it raises no warning until it changes."""
     result = warehouse(db).accept(
         variable, reason=reason, area=area, year=year, age=age, bound=bound, category=category,
-        column=column, author=author,
+        column=column, value=value, author=author,
     )  # fmt: skip
-    value = " ".join(show.text_of(part) for part in result.values.row(0) if part is not None)
-    finish(result, json, lambda _: show.say(f"Revision {result.revision}: accepted {value}."))
+    which = " ".join(show.text_of(part) for part in result.values.row(0) if part is not None)
+    finish(result, json, lambda _: show.say(f"Revision {result.revision}: accepted {which}."))
 
 
 @command

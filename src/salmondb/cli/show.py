@@ -145,6 +145,15 @@ def changes(frame: "pl.DataFrame", most: int) -> None:
             table(columns, most)
 
 
+def estimates_moved(moves: "pl.DataFrame") -> None:
+    import polars as pl
+
+    if not moves.is_empty():
+        say(f"\n{count(moves.height, 'estimate')} move (mean fish), largest first:")
+        rounded = pl.col("old", "new", "change").round(0), pl.col("percent").round(2)
+        table(moves.with_columns(*rounded), 20)
+
+
 def impact(moves: "Impact | None") -> None:
     if moves is None:
         return
@@ -152,10 +161,7 @@ def impact(moves: "Impact | None") -> None:
 
     if moves.estimates.is_empty() and moves.arrays.is_empty():
         say("\nWith the same seed on both sides, no estimate or model array moves.")
-    if not moves.estimates.is_empty():
-        say(f"\n{count(moves.estimates.height, 'estimate')} move (mean fish), largest first:")
-        rounded = pl.col("old", "new", "change").round(0), pl.col("percent").round(2)
-        table(moves.estimates.with_columns(*rounded), 20)
+    estimates_moved(moves.estimates)
     if not moves.arrays.is_empty():
         say("\nModel arrays that move, each with its largest change:")
         arrays = moves.arrays.group_by("contract", "name", maintain_order=True).agg(

@@ -87,6 +87,10 @@ def dataset(path: Path, name: str, at: Ref, years: Years | None, options: Option
     return as_dataset(found).assign_attrs(manifest=json.dumps(describe(found)))
 
 
+def formats_of(contract: Contract) -> list[str]:
+    return [*WRITERS, "nimble", "salmoglob"] if contract.model == "lcm" else list(WRITERS)
+
+
 def files(
     con: Connection,
     point: Point,
@@ -101,10 +105,8 @@ def files(
             raise UsageError(f"{name} has one format, {INPUT_FORMATS[name]}, and no options.")
         return _input_files(con, point, name, years, names), []
     format = format or "rds"
-    formats = list(WRITERS)
     contract = _contract(con, point, name)
-    if contract.model == "lcm":
-        formats += ["nimble", "salmoglob"]
+    formats = formats_of(contract)
     if format not in formats:
         raise UsageError(f"{name} has no format '{format}'. Choose from {', '.join(formats)}.")
     found = assemble(con, contract, point, years, options)

@@ -119,6 +119,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     _: KW_ONLY
     tones: Mapping[tuple[int, int], Tone] | None = None  # by (row, column)
+    links: Mapping[tuple[int, int], str] | None = None  # addresses, by (row, column)
     totals: Sequence[int] = ()  # the rows to set in bold
     note: str = ""
     download: str | None = None  # a file name: offers the unrounded values as CSV

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 Values = Iterable[Any]
 Colour = Literal["blue", "orange", "green", "purple", "sky", "red", "yellow", "black", "grey"]
+Symbol = Literal["circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross", "x"]
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class _Series:
     high: Values | None = None
     name: str = ""  # in the legend; one name keeps one colour across a figure's panels
     colour: Colour | None = None
+    symbol: Symbol | None = None  # tells series apart without colour
+    links: Values | None = None  # where a click on each point leads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +40,7 @@ class Points(_Series):
 
     kind: str = field(default="points", init=False)
     hollow: bool = False
+    size: int | None = None  # in pixels
 
 
 @dataclass(frozen=True, kw_only=True)

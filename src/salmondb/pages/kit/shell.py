@@ -46,12 +46,21 @@ def templates(*packages: str) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["plain"] = plain
-    environment.globals.update(static=_static, plotly=_plotly, kinds={"figure"})
+    environment.globals.update(static=static, style=style, script=script, plotly=_plotly, kinds={"figure"})
     return environment
 
 
-def _static(name: str, package: str = "salmondb.pages.kit") -> Markup:
+def static(name: str, package: str = "salmondb.pages.kit") -> Markup:
     return Markup((files(package) / "static" / name).read_text(encoding="utf-8"))
+
+
+def style() -> Markup:
+    return Markup("\n").join(map(static, ("page.css", "tables.css", "charts.css")))
+
+
+def script() -> Markup:
+    parts = map(static, ("page.js", "tables.js", "traces.js", "charts.js"))
+    return Markup('"use strict";\n') + Markup("\n").join(parts)
 
 
 def pack(text: bytes) -> str:
@@ -73,3 +82,12 @@ def with_shared_plotly(page: bytes, path: str) -> bytes:
     packed = rb'<script type="application/gzip" id="plotly">[^<]*</script>'
     page, found = re.subn(packed, f'<script charset="utf-8" src="{path}"></script>'.encode(), page)
     return page.replace(b"script-src ", b"script-src 'self' file: ", 1) if found else page
+
+
+def with_linked_scripts(page: bytes, plotly_url: str, script_url: str) -> bytes:
+    """A saved page for a server that forbids inline scripts: it loads the server's own instead."""
+    page = re.sub(rb'<meta http-equiv="Content-Security-Policy"[^>]*>', b"", page, count=1)
+    urls = [plotly_url, script_url] if b"data-figure=" in page else [script_url]
+    linked = "".join(f'<script src="{url}"></script>' for url in urls).encode()
+    page = re.sub(rb"<script\b.*?</script>", b"", page, flags=re.DOTALL)
+    return page.replace(b"</body>", linked + b"</body>")

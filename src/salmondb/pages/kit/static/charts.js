@@ -18,13 +18,21 @@ function coloured(panels) {
   }));
 }
 
-function legend(panels) {
+/** One layer of each name. */
+function legendLayers(panels) {
   const named = panels.flatMap((panel) => panel.layers).filter((layer) => layer.name);
-  const entries = [...new Map(named.map((layer) => [layer.name, layer])).values()].map((layer) => {
+  return [...new Map(named.map((layer) => [layer.name, layer])).values()];
+}
+
+const symbolOf = (layer) => SYMBOLS[layer.symbol]?.[layer.hollow ? 1 : 0];
+
+function legend(panels) {
+  const entries = legendLayers(panels).map((layer) => {
     const band = layer.kind === "line" && layer.low;
     const looks = [layer.kind, band && "band", layer.dashed && "dashed", layer.hollow && "hollow"];
     const style = `--colour: ${COLOURS[layer.colour]}; --fill: ${tint(layer.colour)}`;
     const key = element("span", { class: `key ${looks.filter(Boolean).join(" ")}`, style });
+    if (layer.symbol) key.dataset.symbol = symbolOf(layer);
     return element("li", {}, key, layer.name);
   });
   return entries.length ? element("ul", { class: "legend" }, ...entries) : null;
@@ -68,8 +76,16 @@ async function drawFigure(holder, figure) {
     if (!plot.isConnected) return;
     await drawPlot(plot);
     resized.observe(plot);
+    followLinks(plot);
   }
   if (grid.isConnected) holder.removeAttribute("aria-busy");
+}
+
+function followLinks(plot) {
+  const linkOf = ({ points }) => points.find((point) => point.customdata)?.customdata;
+  plot.on("plotly_hover", (event) => plot.classList.toggle("pointing", Boolean(linkOf(event))));
+  plot.on("plotly_unhover", () => plot.classList.remove("pointing"));
+  plot.on("plotly_click", (event) => linkOf(event) && location.assign(linkOf(event)));
 }
 
 function clearFigure(holder) {

@@ -5,6 +5,11 @@ const COLOURS = {
   blue: "#0072b2", orange: "#e69f00", green: "#009e73", purple: "#cc79a7", sky: "#56b4e9",
   red: "#d55e00", black: "#1b2733", yellow: "#c9b900", grey: "#7b8791",
 };
+// Each symbol as a character for legends: filled, then hollow.
+const SYMBOLS = {
+  circle: "●○", square: "■□", diamond: "◆◇", "triangle-up": "▲△", "triangle-down": "▼▽", star: "★☆",
+  cross: "✚✚", x: "✖✖",
+};
 const SEQUENTIAL = [[0, "#f3f6f8"], [1, "#0072b2"]];
 const DIVERGING = [[0, "#d55e00"], [0.5, "#ffffff"], [1, "#0072b2"]];
 
@@ -29,7 +34,7 @@ function hoverText({ x, y, low, high, name }, { percent }) {
 
 function scatter(layer, figure) {
   const text = hoverText(layer, figure);
-  return { type: "scatter", x: layer.x.map(label), y: layer.y, hovertext: text, hoverinfo: "text" };
+  return { type: "scatter", x: layer.x.map(label), y: layer.y, customdata: layer.links, hovertext: text, hoverinfo: "text" };
 }
 
 /** One outline for each unbroken run of years. A run of one is drawn as a bar. */
@@ -51,11 +56,12 @@ const TRACES = {
   line(layer, figure) {
     const { y, colour } = layer;
     const alone = (i) => y[i - 1] == null && y[i + 1] == null;
+    const size = (_, i) => (layer.symbol ? 7 : layer.markers || alone(i) ? 5 : 0);
     const line = {
       ...scatter(layer, figure),
       mode: "lines+markers",
       line: { color: COLOURS[colour], width: 2, dash: layer.dashed ? "5px,3px" : "solid" },
-      marker: { size: y.map((_, i) => (layer.markers || alone(i) ? 5 : 0)), opacity: 1, line: { width: 0 } },
+      marker: { size: y.map(size), symbol: layer.symbol ?? "circle", opacity: 1, line: { width: 0 } },
     };
     return [...(layer.low ? bands(layer) : []), line];
   },
@@ -66,7 +72,7 @@ const TRACES = {
     const apart = (ends) => ends.map((end, i) => (end == null ? null : Math.abs(end - y[i])));
     const points = { ...scatter(layer, figure), mode: "markers", cliponaxis: false };
     const size = layer.size ?? (layer.hollow ? 7 : 6);
-    points.marker = { color, size, symbol: layer.hollow ? "circle-open" : "circle" };
+    points.marker = { color, size, symbol: `${layer.symbol ?? "circle"}${layer.hollow ? "-open" : ""}` };
     if (layer.hollow) points.marker.line = { width: 2 };
     if (low) points.error_y = { array: apart(high), arrayminus: apart(low), color, thickness: 1, width: 0 };
     return [points];

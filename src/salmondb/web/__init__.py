@@ -1,0 +1,1 @@
+"""The browser app. It holds no rules: each route calls the API, and shows what comes back."""
