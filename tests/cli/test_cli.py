@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
 from salmondb import Warehouse
 from salmondb.cli import app
@@ -18,14 +19,13 @@ FINLAND = EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"
 
 def test_each_command_is_the_method_of_its_name():
     methods = {name for name, _ in inspect.getmembers(Warehouse) if not name.startswith("_")}
-    assert {command.callback.__name__ for command in app.registered_commands} == methods - {
-        "arrays"
-    }
+    commands = {command.callback.__name__ for command in app.registered_commands}
+    assert commands - {"serve"} == methods - {"arrays"}
 
 
 def test_help_lists_every_command_under_its_task():
     listed = re.findall(r"^  ([a-z]+)  ", cli("--help").stdout, re.M)
-    assert sorted(listed) == sorted(c.callback.__name__ for c in app.registered_commands)
+    assert sorted(listed) == sorted(typer.main.get_command(app).commands)
     assert "Get data in:\n  template" in cli("--help").stdout
 
 

@@ -1,8 +1,13 @@
 """What `salmondb` exports, gathered from where each is defined."""
 
 from salmondb.api import Warehouse as Warehouse
+from salmondb.api.office import Office as Office
 from salmondb.schemas.checks.readiness import Readiness as Readiness
 from salmondb.schemas.checks.schema import observation_schema as observation_schema
+from salmondb.schemas.office import Call as Call
+from salmondb.schemas.office import Invitation as Invitation
+from salmondb.schemas.office import Person as Person
+from salmondb.schemas.office import Submission as Submission
 from salmondb.schemas.receipts import Quote as Quote
 from salmondb.schemas.receipts import Receipt as Receipt
 from salmondb.workflows.amendments import Accepted as Accepted
@@ -22,15 +27,10 @@ from salmondb.workflows.history import Difference as Difference
 from salmondb.workflows.impact import Impact as Impact
 from salmondb.workflows.loading import Checked as Checked
 from salmondb.workflows.loading import Loaded as Loaded
+from salmondb.workflows.office.calls import CallStatus as CallStatus
+from salmondb.workflows.office.previews import Preview as Preview
+from salmondb.workflows.office.submissions import Review as Review
 from salmondb.workflows.reconstruction import Reconstructed as Reconstructed
 from salmondb.workflows.releases import Released as Released
 from salmondb.workflows.releases import Verified as Verified
 from salmondb.workflows.starting import Demo as Demo
-from salmondb.api.office import Office as Office
-from salmondb.schemas.office import Call as Call
-from salmondb.schemas.office import Invitation as Invitation
-from salmondb.schemas.office import Person as Person
-from salmondb.schemas.office import Submission as Submission
-from salmondb.workflows.office.calls import CallStatus as CallStatus
-from salmondb.workflows.office.previews import Preview as Preview
-from salmondb.workflows.office.submissions import Review as Review

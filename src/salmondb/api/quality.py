@@ -71,7 +71,10 @@ def accept(
         raise UsageError("Say why the value is right (--reason).")
     labels = labels_of(area, age, year, bound, category)
     return amendments.accept(
-        self.path, {"variable": variable, **labels, "column": column, "value": value}, reason, author
+        self.path,
+        {"variable": variable, **labels, "column": column, "value": value},
+        reason,
+        author,
     )
 
 

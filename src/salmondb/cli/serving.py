@@ -17,7 +17,9 @@ def serve(
     ] = HOST,
     port: Annotated[
         int,
-        typer.Option(help="The port to listen on; 0 is any free one.", metavar="N", min=0, max=65535),
+        typer.Option(
+            help="The port to listen on; 0 is any free one.", metavar="N", min=0, max=65535
+        ),
     ] = PORT,
     url: Annotated[
         str | None, option("The app's address behind a proxy. It may have a path.", "PUBLIC_URL")

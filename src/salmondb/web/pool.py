@@ -2,10 +2,9 @@
 
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
-
-from collections.abc import Callable
 
 from salmondb.schemas.findings import SalmonError
 from salmondb.web.settings import Limits

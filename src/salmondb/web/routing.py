@@ -73,7 +73,9 @@ def _guarded(declared: Route) -> type[APIRoute]:
             handle = super().get_route_handler()
 
             async def guard(unlimited: Request) -> Response:
-                request = _limited(unlimited, UPLOAD_BYTES if declared.takes_files else REQUEST_BYTES)
+                request = _limited(
+                    unlimited, UPLOAD_BYTES if declared.takes_files else REQUEST_BYTES
+                )
                 try:
                     visit = await run_in_threadpool(identified, request)
                     request.state.visit = visit
@@ -109,7 +111,11 @@ def _require(visit: Visit, role: Needs) -> None:
     if role == "anyone" or (role == "public" and (visit.person or visit.site.settings.public)):
         return
     if role == "public" or visit.person is None:
-        raise signed_out("Give a token (Authorization: Bearer TOKEN).") if visit.is_api else signed_out()
+        raise (
+            signed_out("Give a token (Authorization: Bearer TOKEN).")
+            if visit.is_api
+            else signed_out()
+        )
     if not visit.may(role):
         raise SalmonError(
             f"That is for a {role}, and you are signed in as a {visit.person.role}.",

@@ -93,7 +93,9 @@ def attachment(name: str, content: bytes) -> Response:
     kind = known.get(name[-4:].lower(), "application/octet-stream")
     plain = "".join(c if c.isascii() and (c.isalnum() or c in "-. ") else "_" for c in name)
     names = f"filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
-    return Response(content, media_type=kind, headers={"Content-Disposition": f"attachment; {names}"})
+    return Response(
+        content, media_type=kind, headers={"Content-Disposition": f"attachment; {names}"}
+    )
 
 
 async def _of(request: Request) -> Visit:

@@ -13,7 +13,7 @@ from salmondb.warehouse.queries import Connection, Point, frame, resolve, rows
 from salmondb.warehouse.runs import run_at
 from salmondb.workflows import reconstruction
 
-_QUANTITIES = ["returns", "spawners", "pfa"]
+QUANTITIES = ["returns", "spawners", "pfa"]
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,13 @@ def impact(con: Connection, old: Point, new: Point) -> Impact:
         before, after = _both_sides(con, old, new, seed, draws)
         _last_old_side.clear()
         _last_old_side[identity] = before
-    return Impact(_moves(before[0], after[0]), _moves(before[1], after[1]))
+    return Impact(moves(before[0], after[0]), moves(before[1], after[1]))
 
 
 def estimates_moved(con: Connection, old: Point, new: Point) -> pl.DataFrame:
     """`impact` without the model arrays, which is quicker."""
     settings = _settings(con, old, new)
-    return _moves(*(_estimates(con, _reconstructed(con, side, *settings)) for side in (old, new)))
+    return moves(*(_estimates(con, _reconstructed(con, side, *settings)) for side in (old, new)))
 
 
 def _settings(con: Connection, old: Point, new: Point) -> tuple[int, int]:
@@ -93,7 +93,7 @@ def _results(con: Connection, point: Point, seed: int, draws: int) -> _Results:
 def _estimates(con: Connection, point: Point) -> pl.DataFrame:
     query = """select quantity, area, age, year, mean as value from store.estimates
         where run = ? and quantity in (select unnest(?::varchar[]))"""
-    return frame(con, query, point.run, _QUANTITIES)
+    return frame(con, query, point.run, QUANTITIES)
 
 
 def _arrays(con: Connection, point: Point) -> pl.DataFrame:
@@ -106,7 +106,7 @@ def _arrays(con: Connection, point: Point) -> pl.DataFrame:
     )
 
 
-def _moves(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
+def moves(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     labels = [column for column in old.columns if column != "value"]
     both = old.rename({"value": "old"}).join(
         new.rename({"value": "new"}), on=labels, how="full", coalesce=True, nulls_equal=True

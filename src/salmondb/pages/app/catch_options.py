@@ -67,17 +67,17 @@ def _answer(curve: pl.DataFrame, column: str, catch: float, setting: str) -> lis
         return [Answer(f"With {setting}", "That objective is not forecast for this year.")]
     row = curve.filter(pl.col(column) == catch).row(0, named=True)
     chance, required = row["probability"], row["required"]
-    aim = "all objectives at once" if row["area"] == ALL else f"the objective for {row['objective']}"
-    verdict = (
-        "The advice does not depend on it."
-        if required is None
-        else f"That {'meets' if chance >= required else 'falls short of'} the {required:.0%} required."
+    aim = (
+        "all objectives at once" if row["area"] == ALL else f"the objective for {row['objective']}"
     )
+    verdict = "The advice does not depend on it."
     layers: list[Line | Points | Rule] = [
         Line(curve[column], curve["probability"], name=row["objective"], markers=True),
         Points([catch], [chance], name="This catch", colour="black", symbol="diamond", size=12),
     ]
     if required is not None:
+        outcome = "meets" if chance >= required else "falls short of"
+        verdict = f"That {outcome} the {required:.0%} required."
         layers.append(Rule(y=required, name="Chance required", colour="red"))
     return [
         Answer(f"With {setting}", f"The chance of meeting {aim} is {chance:.1%}. {verdict}"),
@@ -99,7 +99,12 @@ def _chances(rows: pl.DataFrame, setting: str) -> Table:
         for n, (*_, chance, required) in enumerate(cells)
         if required is not None
     }
-    columns = [Column("Objective"), Column("Level"), Column("Chance", ".1%"), Column("Required", ".0%")]
+    columns = [
+        Column("Objective"),
+        Column("Level"),
+        Column("Chance", ".1%"),
+        Column("Required", ".0%"),
+    ]
     note = "✓ reaches the chance that the rule asks for, and ✕ does not."
     return Table(
         f"Every objective, with {setting}", columns, cells, tones=tones, note=note,

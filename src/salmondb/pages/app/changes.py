@@ -69,7 +69,10 @@ def old_and_new(
 def table(changes: pl.DataFrame) -> Table:
     """Changed numbers first, since a rewritten past matters most."""
     ordered = changes.sort(
-        pl.col("change") != "changed", -pl.col("percent").abs(), nulls_last=True, maintain_order=True
+        pl.col("change") != "changed",
+        -pl.col("percent").abs(),
+        nulls_last=True,
+        maintain_order=True,
     )
     rows = []
     for row in ordered.head(_MOST_ROWS).iter_rows(named=True):

@@ -56,7 +56,9 @@ def _own(moves: pl.DataFrame, areas: Sequence[str]) -> pl.DataFrame:
 def _panel(moves: pl.DataFrame, estimates: pl.DataFrame, old: str, new: str) -> Panel:
     first = moves.row(0, named=True)
     around = estimates.filter(~pl.col("stale"), **{label: first[label] for label in _SERIES})
-    was = dict([*around.select("year", "mean").iter_rows(), *moves.select("year", "old").iter_rows()])
+    was = dict(
+        [*around.select("year", "mean").iter_rows(), *moves.select("year", "old").iter_rows()]
+    )
     moved = dict(moves.select("year", "new").iter_rows())
     title = words.joined(words.place(first["area"]), in_words(first["quantity"]), words.part(first))
     return Panel(old_and_new(was, moved, old, new), title)

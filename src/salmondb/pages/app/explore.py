@@ -63,7 +63,9 @@ def _by_position(rows: pl.DataFrame) -> dict[Any, Mapping[str, Any]]:
     return {year: known.get(year, {}) for year in range(min(known), max(known) + 1)}
 
 
-def _layer(rows: pl.DataFrame, name: str, colour: Colour, symbol: Symbol, link: Link) -> Line | Points:
+def _layer(
+    rows: pl.DataFrame, name: str, colour: Colour, symbol: Symbol, link: Link
+) -> Line | Points:
     at = _by_position(rows)
     value, low, high = ([row.get(c) for row in at.values()] for c in ("value", "low", "high"))
     band: dict[str, Any] = {"low": low, "high": high} if rows["low"].is_not_null().any() else {}

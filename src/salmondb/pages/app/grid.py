@@ -50,6 +50,8 @@ def figure(row: Row, year: int) -> Figure:
     if expected := [f.expected for f in row.findings if f.expected is not None]:
         fits = [row.column.in_file(expected[0])]
         layers.append(
-            Points([year], fits, name="Would fit", colour="blue", symbol="circle", hollow=True, size=9)
+            Points(
+                [year], fits, name="Would fit", colour="blue", symbol="circle", hollow=True, size=9
+            )
         )
     return Figure(row.column.label, [Panel(layers)], x_label="", height=170)

@@ -9,7 +9,9 @@ from typing import Any, Literal
 
 Values = Iterable[Any]
 Colour = Literal["blue", "orange", "green", "purple", "sky", "red", "yellow", "black", "grey"]
-Symbol = Literal["circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross", "x"]
+Symbol = Literal[
+    "circle", "square", "diamond", "triangle-up", "triangle-down", "star", "cross", "x"
+]
 
 
 @dataclass(frozen=True)

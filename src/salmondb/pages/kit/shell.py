@@ -46,7 +46,9 @@ def templates(*packages: str) -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters["plain"] = plain
-    environment.globals.update(static=static, style=style, script=script, plotly=_plotly, kinds={"figure"})
+    environment.globals.update(
+        static=static, style=style, script=script, plotly=_plotly, kinds={"figure"}
+    )
     return environment
 
 

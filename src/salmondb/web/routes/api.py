@@ -84,7 +84,9 @@ def observations(
 ) -> Response:
     """The inputs. An area stands for all within it."""
     view = visit.view(at)
-    return _rows("observations", view, series.observations(view, area or (), variable or ()), format)
+    return _rows(
+        "observations", view, series.observations(view, area or (), variable or ()), format
+    )
 
 
 @_operation("GET", "/estimates", "public", _ROWS)

@@ -149,7 +149,9 @@ def value(
 
 
 @route("GET", "/files/{number}", "public")
-def stored_file(visit: Visiting, number: int, at: str = "", sheet: str = "", cell: str = "") -> Response:
+def stored_file(
+    visit: Visiting, number: int, at: str = "", sheet: str = "", cell: str = ""
+) -> Response:
     site, view = visit.site, visit.view(at)
     found = [row for row in view.files.iter_rows(named=True) if row["submission"] == number]
     if not found:

@@ -90,4 +90,6 @@ def fill(visit: Visiting, choice: Chosen) -> Response:
         )
     except SalmonError as error:
         return _page(visit, choice, status_of(error), error=error)
-    return visit.redirect(visit.url(f"/history/{filled.revision}" if filled.revision else "/history"))
+    return visit.redirect(
+        visit.url(f"/history/{filled.revision}" if filled.revision else "/history")
+    )

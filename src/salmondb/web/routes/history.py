@@ -35,7 +35,10 @@ def _page(visit: Visit, view: View, status: int = 200, page: int = 1, **more: An
 
 @route("GET", "/history", "public")
 def history(
-    visit: Visiting, at: str = "", page: Annotated[int, Query(ge=1, le=10**6)] = 1, released: str = ""
+    visit: Visiting,
+    at: str = "",
+    page: Annotated[int, Query(ge=1, le=10**6)] = 1,
+    released: str = "",
 ) -> Response:
     view = visit.view(at)
     return _page(visit, view, page=page, released=released if released == view.release else None)
@@ -44,7 +47,9 @@ def history(
 def _difference(old: View, new: View) -> list[Block]:
     found = new.since(old)
     blocks = [*changes.figures(old.observations, found.changes, *map(_named, (old, new)))]
-    blocks.append(changes.table(found.changes) if found.changes.height else Paragraph("No input differs."))
+    blocks.append(
+        changes.table(found.changes) if found.changes.height else Paragraph("No input differs.")
+    )
     return [*blocks, changes.notes(found.notes)] if found.notes.height else blocks
 
 
@@ -82,7 +87,9 @@ def revision(visit: Visiting, number: int) -> Response:
 def revert(visit: Visiting, number: int, message: Annotated[str, Form()] = "") -> Response:
     site, why = visit.site, message.strip() or None
     try:
-        made = site.tasks.run(TASK, site.warehouse.revert, number, message=why, author=visit.me.name)
+        made = site.tasks.run(
+            TASK, site.warehouse.revert, number, message=why, author=visit.me.name
+        )
     except SalmonError as error:
         return _revision(visit, number, status_of(error), error=error)
     return visit.redirect(visit.url(f"/history/{made.revision}"))
@@ -116,7 +123,9 @@ def compare(visit: Visiting, old: str, new: str = "") -> Response:
         old=before,
         blocks=_difference(before, after),
         effect=list(effect.blocks(moves, before.estimates, areas, *map(_named, (before, after)))),
-        stale=[side.label for side in (before, after) if side.estimates.select(pl.any("stale")).item()],
+        stale=[
+            side.label for side in (before, after) if side.estimates.select(pl.any("stale")).item()
+        ],
     )
 
 
