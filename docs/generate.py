@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+import typer
 from typer.testing import CliRunner
 
 from salmondb import Warehouse
@@ -17,6 +18,7 @@ from salmondb.schemas.contracts import CONTRACTS
 from salmondb.schemas.contracts.base import Dimension
 from salmondb.schemas.quantities import QUANTITIES
 from salmondb.schemas.variables import INPUTS, Variable
+from salmondb.workflows.browsing.cookbook import recipes
 
 DOCS = Path(__file__).parent
 GATES = {
@@ -111,9 +113,26 @@ def checks() -> Iterator[str]:
         yield table(f"Check, Severity, {'Asks that' if folder == 'schemas' else 'Finds'}", rows)
 
 
+def cookbook() -> Iterator[str]:
+    yield "# SQL cookbook"
+    yield (
+        "Each query runs on the example, in any client that [the analysts' page](analyst.md) names."
+        "\nOn the browser app's SQL page, each is one click away."
+    )
+    for question, query in recipes():
+        yield f"{question}\n\n```sql\n{query}\n```"
+
+
+def _command_names() -> Iterator[str]:
+    known = typer.main.get_command(app).commands
+    for name in (name for names in TASKS.values() for name in names):
+        yield name
+        yield from (f"{name} {child}" for child in getattr(known[name], "commands", ()))
+
+
 def commands() -> Iterator[str]:
     yield "# Commands"
-    for name in ("", *(name for names in TASKS.values() for name in names)):
+    for name in ("", *_command_names()):
         shown = CliRunner().invoke(
             app, [*name.split(), "--help"], prog_name="salmondb", terminal_width=96
         )
@@ -124,7 +143,7 @@ def pages() -> dict[Path, str]:
     notice = "<!-- Written by docs/generate.py from the declarations. -->"
     return {
         DOCS / f"{page.__name__}.md": "\n\n".join((notice, *page())) + "\n"
-        for page in (dictionary, checks, commands)
+        for page in (dictionary, checks, commands, cookbook)
     }
 
 

@@ -50,7 +50,7 @@ def test_the_modellers_page_gets_one_number_in_python_and_r(demo, tmp_path, monk
 
 
 @pytest.mark.parametrize(
-    "query", [q for language, _, q in blocks("analyst.md") if language == "sql"]
+    "query", [q for language, _, q in blocks("cookbook.md") if language == "sql"]
 )
 def test_a_cookbook_query_has_an_answer(demo, query):
     with duckdb.connect(demo.path, read_only=True) as con:

@@ -10,11 +10,12 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from salmondb.schemas.contracts import CONTRACTS
+from salmondb.workflows.browsing.cookbook import recipes
 from support import ROOT, absent
 
 PAGE = (ROOT / "docs" / "analyst.md").read_text(encoding="utf-8")
 QUERIES = [
-    *re.findall(r"^```sql\n(.*?);\n```", PAGE, re.M | re.S),
+    *(recipe.query.removesuffix(";") for recipe in recipes()),
     *(f"select * exclude (sources) from {contract}.cells()" for contract in CONTRACTS),
     "from reference_points",
 ]
