@@ -150,7 +150,7 @@ class _App:
         return fish
 
     def catch_by_sql(self) -> float:
-        return self.call("/sql", {"query": CATCH})["rows"][0]["value"]
+        return self.call("/sql", {"query": CATCH})["rows"][0][0]
 
 
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
