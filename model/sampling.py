@@ -1,6 +1,7 @@
 """Sampling a PyMC model with nutpie and JAX, which need no compiler."""
 
 import logging
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -71,6 +72,8 @@ def sampler_ready() -> Iterator[None]:
 
     It also hides their warnings about their own future and about C compilers, which are not used.
     """
+    # XLA prints a stack trace when it refuses a way of compiling, though we then try another.
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     logger = logging.getLogger("pytensor.configdefaults")
     level = logger.level
     logger.setLevel(logging.ERROR)

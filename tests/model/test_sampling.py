@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -33,6 +34,23 @@ def test_known_distributions_are_sampled_with_their_progress(monkeypatch):
     done = [message.done for message in said if isinstance(message, Sampling)]
     assert done == sorted(done)
     assert 0.5 < done[-1] <= 1
+
+
+def test_the_samplers_packages_print_nothing_on_a_first_run_without_a_compiler(tmp_path):
+    """ArviZ warns once a day, as its cache records. PyTensor warns if it finds no g++."""
+    program = """
+from salmondb.model.sampling import Settings, sample, sampler_ready
+with sampler_ready():
+    import pymc as pm
+    with pm.Model() as model:
+        pm.Normal("fish")
+sample(model, Settings(chains=2, tune=10, draws=10), ["fish"])
+"""
+    fresh = dict.fromkeys(("PATH", "HOME", "XDG_CACHE_HOME"), str(tmp_path))
+    run = subprocess.run(
+        [sys.executable, "-c", program], env=os.environ | fresh, capture_output=True, check=True
+    )
+    assert run.stdout + run.stderr == b""
 
 
 def test_the_time_left_follows_the_pace_so_far():
