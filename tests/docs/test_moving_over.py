@@ -78,7 +78,9 @@ def test_from_a_salmoglob_dump(demo):
         var_mod=pl.lit("CLfish"), area=pl.lit("coun_Finland")
     )
     pl.concat(
-        rows.select(pl.lit(version).alias("version"), pl.all(), date_time=pl.lit("2022-08-18 08:37"))
+        rows.select(
+            pl.lit(version).alias("version"), pl.all(), date_time=pl.lit("2022-08-18 08:37")
+        )
         for version, rows in ((2, revised), (1, first), (2, newer))
     ).write_csv("dump.csv")
 

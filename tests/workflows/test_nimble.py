@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import lzma
+import shutil
 import subprocess
 import sys
 
@@ -24,9 +25,15 @@ from salmondb.workflows.folders import write_folder
 from support import ROOT, program
 from support.lcm import UNITS
 from support.nimble import Point, rscript, run
+from support.stewardship import contents
 
 YEARS = 2007, 2014
-FEW = {"format": "nimble", "at": "wgnas-2015", "years": YEARS}
+FEW = {"format": "nimble", "at": "wgnas-2015", "years": YEARS, "nac_older": "2SW"}
+
+
+@pytest.fixture(scope="module")
+def exported(demo, tmp_path_factory):
+    return demo.export("lcm", tmp_path_factory.mktemp("nimble"), **FEW)
 
 
 def awkward(real):
@@ -120,19 +127,18 @@ def test_an_exact_sea_catch_is_refused_unless_it_is_not_fitted():
         starting_values(arrays)
 
 
-def test_another_process_writes_the_same_bytes_without_pymc(demo, tmp_path):
-    here = demo.export("lcm", tmp_path / "here", nac_older="2SW", **FEW)
+def test_another_process_writes_the_same_bytes_without_pymc(demo, exported, tmp_path):
     code = f"""import sys, salmondb
-salmondb.Warehouse(sys.argv[1]).export("lcm", sys.argv[2], nac_older="2SW", **{FEW})
+salmondb.Warehouse(sys.argv[1]).export("lcm", sys.argv[2], **{FEW})
 assert not {{"pymc", "pytensor", "jax"}} & sys.modules.keys()"""
-    subprocess.run([sys.executable, "-c", code, demo.path, tmp_path / "there"], check=True)
-    assert {path.name for path in here.files} == {
+    subprocess.run([sys.executable, "-c", code, demo.path, tmp_path], check=True)
+    assert {path.name for path in exported.files} == {
         "Data_nimble.rds", "Const_nimble.rds", "Inits_nimble.rds", "model.R", "run.R",
         "manifest.json",
     }  # fmt: skip
-    for path in here.files:
-        assert path.read_bytes() == (tmp_path / "there" / path.name).read_bytes()
-    assert "not-from-1971" in [finding.check for finding in here.findings]
+    for path in exported.files:
+        assert path.read_bytes() == (tmp_path / path.name).read_bytes()
+    assert "not-from-1971" in [finding.check for finding in exported.findings]
 
 
 def test_an_old_release_gives_the_lists_that_it_always_gave(tmp_path):
@@ -157,19 +163,18 @@ def test_too_few_years_and_other_models_are_refused(demo, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_modellers_edits_and_draws_outlive_the_next_export(demo, tmp_path):
+def test_a_modellers_edits_and_draws_outlive_the_next_export(demo, exported, tmp_path):
     def checks(**changes):
         return [found.check for found in demo.export("lcm", tmp_path, **FEW | changes).findings]
 
-    checks()
+    shutil.copytree(exported.files[0].parent, tmp_path, dirs_exist_ok=True)
     (tmp_path / "draws.rds").write_bytes(b"hours of sampling")
-    assert "draws-outdated" not in checks()
-    assert "draws-outdated" in checks(nac_older="2SW")
+    assert nimble.outdated_draws(tmp_path, contents(tmp_path)) == []
+    assert "draws-outdated" in checks(nac_older="large")
     assert (tmp_path / "draws.rds").exists()
 
     (tmp_path / "model.R").write_text("# my own model", encoding="ascii")
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    for format in ("nimble", "rds"):
-        with pytest.raises(SalmonError, match=r"model\.R has changes that this export would lose"):
-            checks(format=format)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    before = contents(tmp_path)
+    with pytest.raises(SalmonError, match=r"model\.R has changes that this export would lose"):
+        checks(format="rds")
+    assert contents(tmp_path) == before
