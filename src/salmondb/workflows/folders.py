@@ -2,7 +2,7 @@
 
 import json
 import os
-import tempfile
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -52,7 +52,10 @@ def require_room(out: Path, kind: str | None = None) -> None:
         if kind:
             _earlier_output(out / MANIFEST, kind)
         nearest = next(path for path in (out, *out.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        # Not with tempfile, which on Windows tries name after name in a folder that it may not use.
+        probe = partial_of(nearest / uuid.uuid4().hex)
+        probe.touch(exist_ok=False)
+        probe.unlink()
 
 
 def _kind(manifest: dict[str, Any]) -> str | None:
