@@ -218,7 +218,7 @@ def _bias(fit: Fit, inputs: Inputs) -> Table:
     bias = returns_bias(fit.summary, inputs)
     rows = [(AREAS[area].name, *figures) for area, *figures in bias.rows()]
     columns = [Column("Complex"), Column("Sea age")]
-    columns += [Column("All years", "+.1%"), Column("Last five years", "+.1%")]
+    columns += [Column("All years", "+z.1%"), Column("Last five years", "+z.1%")]
     note = "Each year compares the sum of the units' fitted medians with that of their inputs. " + (
         "The priors on harvest rates are flat in the log, and closed fisheries are left out."
         if inputs.log_flat

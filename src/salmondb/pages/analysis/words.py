@@ -15,7 +15,11 @@ from salmondb.workflows.analysis.question import UNITS, at_place, period
 from salmondb.workflows.report.labels import MODELS, capitalised, in_words
 
 _NAMES = {code: area.name for code, area in AREAS.items()} | {ALL: "All at once"}
-_QUANTITIES = {"pfa": "PFA", "prop_maturing": "proportion maturing"}
+_QUANTITIES = {
+    "pfa": "PFA",
+    "prop_maturing": "proportion maturing",
+    "post_smolt_survival": "post-smolt survival",
+}
 _FAMILIAR = {  # the inputs that are named first as examples
     "eggs_per_female": "fecundity",
     "smolt_age_share": "smolt ages",

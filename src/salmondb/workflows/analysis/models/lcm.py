@@ -44,7 +44,7 @@ def findings(fit: Fit) -> tuple[dict[str, Any], list[str]]:
 def _bias_in_words(fit: Fit, bias: pl.DataFrame) -> str:
     def ages(area: str) -> str:
         rows = bias.filter(area=area).select("age", "last_five_years").rows()
-        return " and ".join(f"{value:+.1%} for {age}" for age, value in rows)
+        return " and ".join(f"{value:+z.1%} for {age}" for age, value in rows)
 
     figures = "; ".join(f"{AREAS[area].name} {ages(area)}" for area in COMPLEXES)
     text = (
