@@ -22,7 +22,7 @@ def test_the_answer_leads_and_one_short_caveat_opens_into_the_detail(opened):
 def test_a_complex_stands_for_its_stocks_and_a_country_for_its_units():
     codes = ["LB", "NF", "QC", "GF", "SF", "US", "NAC", "NO_SE", "NO", "SC_EA", "NEC_N"]
     assert stocks_in_words(codes) == (
-        "every stock of North America, Norway, Northern NEAC and Scotland, east"
+        "North America (every stock), Norway, Northern NEAC and Scotland, east"
     )
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from salmondb.pages.analysis.fit import render
 from salmondb.workflows.analysis.fits import read_fit
 
 
@@ -26,6 +27,16 @@ def test_derived_reserves_are_marked_on_the_european_page(pfa_fits):
     assert "reserve (derived)" not in text_of(pfa_fits["nac-pfa"] / "fit.html")
 
 
+def test_only_a_limit_without_a_clear_break_is_warned_of(pfa_fits, opened):
+    with opened(render(read_fit(pfa_fits["neac-pfa"]))) as page:
+        reserves = [
+            page.locator("tr", has_text=f"{area}, maturing").locator("td").first.inner_text()
+            for area in ("Southern NEAC", "France", "Finland")
+        ]
+        assert page.get_by_text("Do not rely on a reserve marked †").count() == 1
+    assert [reserve.lstrip("0123456789,") for reserve in reserves] == ["", "*", "†"]
+
+
 def test_the_risk_plot_and_tables_show_the_catch_options(demo, pfa_fits, opened, plotted, tmp_path):
     advice = demo.advise(
         "faroes", pfa_fits["neac-pfa"], out=tmp_path, options=[0, 200], allow_unconverged=True
@@ -38,6 +49,9 @@ def test_the_risk_plot_and_tables_show_the_catch_options(demo, pfa_fits, opened,
         first_season, *_ = plotted(page.locator("figure", has_text="The chance of meeting").first)
         page.get_by_text("The chances as tables").click()  # countries do not decide the advice
         row = page.locator("tr", has_text="Norway MSW").first.inner_text()
+        needed = page.locator("table", has_text="Limit, low").locator("tr").all_inner_texts()
+    assert all(words in needed[1] for words in ("Southern NEAC", "565,183", "given"))
+    assert any("Finland" in line and "no clear break" in line for line in needed)
     drawn = first_season["Northern NEAC MSW"]
     assert [drawn["0"], drawn["200"]] == pytest.approx(chances("NEC_N"), abs=1e-3)
     assert all(f"{chance:.1%}" in row for chance in chances("NO"))

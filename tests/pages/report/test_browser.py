@@ -168,7 +168,10 @@ def test_stock_status_is_shown_against_the_published_limit(page):
     usa = page.locator("#status .table tr", has_text="USA").locator("td").all_text_contents()
     assert usa[:3] == ["2SW", "2014", "suffering"]
     assert usa[6:9] == ["29,199", "2%", "given"]
-    assert "derived" in page.locator("#status .table tr", has_text="Finland").first.text_content()
+    for country, kind in (("France", "derived"), ("Finland", "derived, no clear break")):
+        row = page.locator("#status .table tr", has_text=country).first
+        assert kind in row.locator("td").all_text_contents()
+    assert "poorly determined" in page.locator("#status").text_content()
     assert page.locator("#status [data-area=US] [title^='2014: suffering']").count() == 1
 
 

@@ -11,6 +11,7 @@ from salmondb.model.risk import risk_rows
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.workflows.analysis.advice import sentence
 from salmondb.workflows.analysis.fits import read_fit
+from salmondb.workflows.analysis.models import neac_pfa
 
 
 @pytest.fixture(scope="module")
@@ -163,13 +164,14 @@ def test_the_sentence_claims_no_more_than_the_table(table, words):
 
 
 def test_assumed_values_and_derived_limits_are_named_at_the_top(faroes):
-    unconverged, assumed, derived, unidentified = faroes.caveats
+    unconverged, assumed, derived, unidentified, note = faroes.caveats
     assert unconverged.startswith("Not converged")
     assert all(name in assumed for name in ("faroes_mean_weight_kg", "eggs_per_female"))
     assert derived.startswith("Uses derived limits") and "FR" in derived
     assert unidentified.startswith("Uses limits that the data do not identify")
     # The complexes' limits are loaded, so no hockey stick is behind them.
     assert "NEC_" not in derived + unidentified
+    assert "which decide the advice, are loaded" in note
 
 
 def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
@@ -182,6 +184,29 @@ def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
 
     assert usa() < 0.2
     assert usa(at=latest) == 1
+
+
+def test_reserves_are_raised_by_the_fits_mortality_not_a_later_one(
+    advise, example, load_rows, faroes, pfa_fits, tmp_path, monkeypatch
+):
+    load_rows(("natural_mortality", "NEC", None, 2020, None, 0.05))
+    example.reconstruct(draws=100)
+    latest = example.sql("select max(revision) from revisions").item()
+    finland = "from reference_points where (area, age) = ('FI', 'MSW')"
+    limit, reserve = example.sql(finland)["conservation_limit", "spawner_escapement_reserve"].row(0)
+    assert reserve == pytest.approx(limit * np.exp(0.05 * 18))
+
+    later = advise("faroes", example, options=[0], at=latest)
+    assert any("The latest value loaded is 0.05" in note for note in later.caveats)
+    before, after = (a.table.filter(level="complex", faroes_t=0) for a in (faroes, later))
+    assert after["probability"].to_list() == pytest.approx(before["probability"], abs=0.011)
+
+    # A fit of the years to 2014 has the M of 2014, and so must the reserves on its page.
+    posterior = read_fit(pfa_fits["neac-pfa"]).posterior
+    monkeypatch.setattr(neac_pfa, "fit", lambda *_: posterior)
+    example.fit("neac-pfa", tmp_path / "fit")
+    kept = read_fit(tmp_path / "fit").limits.filter(area="FI", age="MSW")
+    assert kept["spawner_escapement_reserve"].item() == pytest.approx(limit * np.exp(0.03 * 18))
 
 
 def test_stale_limits_are_refused(advise, example, load_rows):

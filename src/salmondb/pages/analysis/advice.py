@@ -23,11 +23,12 @@ from salmondb.pages.kit import (
     Section,
     Table,
 )
+from salmondb.schemas.areas import AREAS
 from salmondb.workflows.analysis.advice import Advice
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.question import PLACES, UNITS, columns_of
 from salmondb.workflows.analysis.reference import Reference
-from salmondb.workflows.report.labels import capitalised, in_words
+from salmondb.workflows.report.labels import capitalised, in_words, limit_kind
 
 _MOST_LINES = 8
 _LEVELS = {
@@ -131,6 +132,40 @@ def _level_blocks(rows: pl.DataFrame, options: list[str]) -> list[Block]:
     return blocks
 
 
+def _objectives(reference: Reference) -> Table:
+    """What each stock had to reach."""
+    rows = [
+        (
+            AREAS[row["area"]].name,
+            row["age"],
+            _needed(row),
+            row["value"],
+            *(row[name] for name in ("conservation_limit", "limit_low", "limit_high")),
+            limit_kind(row),
+        )
+        for row in reference.used.values()
+    ]
+    numbers = ("Needed", "Conservation limit", "Limit, low", "Limit, high")
+    return Table(
+        "What each stock must reach (fish or eggs)",
+        [
+            *map(Column, ("Stock", "Age", "Objective")),
+            *(Column(name, ",.0f") for name in numbers),
+            Column("Limit is"),
+        ],
+        rows,
+        note="A spawner escapement reserve is the limit, raised by natural mortality to the date "
+        "of PFA. Low and high are the ends of a derived limit's 90% interval, which the chances "
+        "do not allow for.",
+    )
+
+
+def _needed(row: dict[str, Any]) -> str:
+    if row["value"] == row["conservation_limit"]:
+        return "Conservation limit"
+    return "Rebuilding objective" if row["column"] == "objective" else "Spawner escapement reserve"
+
+
 def _title(rows: pl.DataFrame) -> str:
     if rows["decides"][0]:
         return "The objectives that decide the advice"
@@ -168,9 +203,10 @@ def render(advice: Advice, fits: Sequence[Fit], reference: Reference) -> str:
         )
         for part in levels
     ]
+    asked: list[Block] = [Facts(_asked(advice, fits, reference)), _objectives(reference)]
     return Page(
         f"Catch options for {' and '.join(PLACES[option] for option in options)}",
-        [*sections, Section("What was asked", [Facts(_asked(advice, fits, reference))])],
+        [*sections, Section("What was asked", asked)],
         subtitle=" · ".join(map(fit_name, fits)),
         notices=notices(reference.caveats, "Advice", advice.sentence),
     ).render()

@@ -8,14 +8,23 @@ import xarray as xr
 from salmondb.pages.kit import Column, Figure, Line, Panel, Points, Rule, Shade, Table
 from salmondb.schemas.areas import AREAS
 from salmondb.workflows.analysis.fits import Fit
+from salmondb.workflows.report.labels import DERIVED, GIVEN, UNIDENTIFIED, limit_kind
 
 Inputs = Mapping[str, tuple[xr.DataArray, xr.DataArray]]  # an area's mean and SD by year
 _Z90 = 1.645
+_COLOURS = {DERIVED: "grey", UNIDENTIFIED: "red"}
+_MARKS = {GIVEN: "", DERIVED: "*", UNIDENTIFIED: "†"}
+_NOTES = {
+    DERIVED: "A reserve marked * rests on a derived limit.",
+    UNIDENTIFIED: "Do not rely on a reserve marked †: its limit comes from a hockey stick without "
+    "a clear break.",
+}
 
 
-def _limit(fit: Fit, area: str, age: str, column: str) -> list[tuple[float, bool]]:
-    """A reference point and whether it is derived, or nothing."""
-    return fit.limits.filter(area=area, age=age).select(column, "derived").drop_nulls().rows()
+def _limit(fit: Fit, area: str, age: str, column: str) -> list[tuple[float, str]]:
+    """A reference point and how it was found, or nothing."""
+    rows = fit.limits.filter(area=area, age=age).drop_nulls(column).to_dicts()
+    return [(row[column], limit_kind(row)) for row in rows]
 
 
 def by_area(
@@ -59,10 +68,10 @@ def by_area(
             column, age = limit
             name = column.replace("_", " ").capitalize()
             layers += [
-                Rule(y=value / per, name=f"{name} (derived)", colour="grey")
-                if derived
-                else Rule(y=value / per, name=name)
-                for value, derived in _limit(fit, area, age, column)
+                Rule(y=value / per, name=name)
+                if kind == GIVEN
+                else Rule(y=value / per, name=f"{name} ({kind})", colour=_COLOURS[kind])
+                for value, kind in _limit(fit, area, age, column)
             ]
         panels.append(Panel(layers, AREAS[area].name))
     return Figure(caption, panels, y_label=y_label, from_zero=not signed)
@@ -70,7 +79,7 @@ def by_area(
 
 def forecast_table(fit: Fit, areas: Sequence[str], reserves: Mapping[str, str]) -> Table:
     """PFA against its reserve (Stock Annex 3.3.2). `reserves` maps an age of PFA to a sea age."""
-    draws, rows = fit.draws("pfa"), []
+    draws, rows, notes = fit.draws("pfa"), [], {GIVEN: "The chances are before any fishing."}
     years = fit.summary.filter("forecast", quantity="pfa")["year"].unique().sort().to_list()
     for area in areas:
         for age, sea_age in reserves.items():
@@ -78,14 +87,15 @@ def forecast_table(fit: Fit, areas: Sequence[str], reserves: Mapping[str, str]) 
             pfa = pfa.sel(age=age) if "age" in pfa.dims else pfa
             medians = fit.series("pfa", area, age).filter("forecast")["median"]
             cells, reserve = [f"{median:,.0f}" for median in medians], None
-            for value, derived in _limit(fit, area, sea_age, "spawner_escapement_reserve"):
+            for value, kind in _limit(fit, area, sea_age, "spawner_escapement_reserve"):
                 chances = (pfa >= value).mean("sample").to_numpy()
                 cells = [f"{cell} ({p:.0%})" for cell, p in zip(cells, chances, strict=True)]
-                reserve = f"{value:,.0f}{'*' * derived}"
+                reserve = f"{value:,.0f}{_MARKS[kind]}"
+                notes.setdefault(kind, _NOTES.get(kind, ""))
             rows.append((f"{AREAS[area].name}, {age.replace('_', '-')}", reserve, *cells))
     return Table(
         "Median forecast of PFA (fish), and its chance of reaching the spawner escapement reserve",
         [Column("Stock"), Column("Reserve"), *(Column(str(year)) for year in years)],
         rows,
-        note="The chances are before any fishing. A reserve marked * rests on a derived limit.",
+        note=" ".join(notes.values()),
     )

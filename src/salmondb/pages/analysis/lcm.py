@@ -38,6 +38,7 @@ from salmondb.schemas.areas import AREAS, COMPLEXES, units_of
 from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.models.lcm_risks import inputs_of
+from salmondb.workflows.report.labels import limit_kind
 
 Layer = Line | Points | Rule | Shade
 _Z90 = norm.ppf(0.95)
@@ -70,9 +71,9 @@ def _life_stages(fit: Fit, area: str) -> Figure:
         layers: list[Layer] = [_forecast_shade(series[0]), *map(_band, series, names)]
         if quantity == "eggs":
             limits = fit.limits.filter(area=area, age="eggs")
-            for limit, derived in limits.select("conservation_limit", "derived").rows():
-                name = "Conservation limit" + (", derived" if derived else "")
-                layers.append(Rule(y=limit, name=name))
+            for row in limits.to_dicts():
+                name = "Conservation limit" + (f", {limit_kind(row)}" if row["derived"] else "")
+                layers.append(Rule(y=row["conservation_limit"], name=name))
         return Panel(layers, title)
 
     panels = [

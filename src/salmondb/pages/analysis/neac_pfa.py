@@ -4,11 +4,10 @@ import xarray as xr
 
 from salmondb.pages.analysis.figures import Inputs, by_area, forecast_table
 from salmondb.pages.kit import Block, Paragraph, Section
-from salmondb.schemas.areas import AREAS, NEAC_STOCKS
+from salmondb.schemas.areas import NEAC_STOCKS
 from salmondb.schemas.contracts.neac_pfa_2015 import SIDES
 from salmondb.schemas.variables import SEA_AGES
 from salmondb.workflows.analysis.fits import Fit
-from salmondb.workflows.analysis.reference import unidentified
 
 SEA_AGE_OF = dict(zip(("maturing", "non_maturing"), SEA_AGES, strict=True))
 
@@ -22,15 +21,6 @@ def _inputs(arrays: xr.Dataset, series: str, unit: float = 1) -> Inputs:
             mean, sd = (arrays[f"{by}_{series}_{s}"].sel({by: country}) for s in ("mean", "sd"))
             inputs[country] = mean, sd
     return {area: (mean * unit, sd * unit) for area, (mean, sd) in inputs.items()}
-
-
-def _doubtful_limits(fit: Fit, areas: list[str]) -> list[Block]:
-    names = [AREAS[area].name for area in areas if area in unidentified(fit.limits)]
-    warning = Paragraph(
-        "Do not rely on the limits and reserves drawn for these areas, which rest on a hockey "
-        f"stick without a clear break: {'; '.join(names)}."
-    )
-    return [warning] if names else []
 
 
 def _figures(fit: Fit, areas: list[str]) -> list[Block]:
@@ -58,7 +48,6 @@ def _figures(fit: Fit, areas: list[str]) -> list[Block]:
         for age in SEA_AGE_OF.values()
     ]
     return [
-        *_doubtful_limits(fit, areas),
         forecast_table(fit, areas, SEA_AGE_OF),
         *pfa,
         by_area(fit, "Productivity", ("productivity", None), areas, "Log PFA per 1,000 eggs"),

@@ -4,11 +4,13 @@ import polars as pl
 
 from salmondb.model.retrospective import SERIES, skill
 from salmondb.pages.analysis.notices import notices
+from salmondb.pages.analysis.words import PLACE, fit_name, quantity_name
 from salmondb.pages.kit import Column, Figure, Line, Page, Panel, Points, Section, Table
 from salmondb.schemas.areas import AREAS
 from salmondb.workflows.analysis.caveats import Caveats
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.retrospective import Retrospective
+from salmondb.workflows.report.labels import capitalised
 
 _SHOWN_YEARS = 15
 _SKILL = (
@@ -16,8 +18,8 @@ _SKILL = (
     Column("Bias", "+.2f"),
     Column("Absolute error", ".2f"),
     Column("In the 90% interval", ".0%"),
-    Column("Baseline bias", "+.2f"),
-    Column("Baseline absolute error", ".2f"),
+    Column("Naive bias", "+.2f"),
+    Column("Naive absolute error", ".2f"),
 )
 
 
@@ -39,7 +41,7 @@ def _figure(full: Fit, forecasts: pl.DataFrame, quantity: str, age: str | None) 
             layers.append(Points(x, run["median"], low=run["q05"], high=run["q95"], name=name))
         panels.append(Panel(layers, AREAS[area].name))
     fish = quantity == "pfa"
-    label = "PFA (fish)" if fish else quantity.replace("_", " ").capitalize()
+    label = "PFA (fish)" if fish else capitalised(quantity_name(quantity))
     caption = f"{label}, {age.replace('_', '-')}" if age else label
     return Figure(caption, panels, y_label=label, log=fish, from_zero=False)
 
@@ -47,15 +49,20 @@ def _figure(full: Fit, forecasts: pl.DataFrame, quantity: str, age: str | None) 
 def _table(forecasts: pl.DataFrame, caption: str, *by: str) -> Table:
     columns = [Column(name.replace("_", " ").capitalize()) for name in by]
     note = (
-        "Errors are log ratios of the forecast's median to the later one. The baseline carries "
-        "the last estimated year forward."
+        "Errors are log ratios of the forecast's median to the later one. The naive forecast "
+        "carries the last estimated year forward."
     )
-    return Table(caption, [*columns, *_SKILL], skill(forecasts, *by).rows(), note=note)
+    named = forecasts.with_columns(
+        quantity=pl.Series([capitalised(quantity_name(name)) for name in forecasts["quantity"]]),
+        area=PLACE,
+        age=pl.col("age").str.replace("_", "-"),
+    )
+    return Table(caption, [*columns, *_SKILL], skill(named, *by).rows(), note=note)
 
 
 def _ranking(ranking: pl.DataFrame) -> Table:
     columns = [Column("Rank", "d"), Column("Model"), *_SKILL[:4]]
-    note = "The naive forecast, or baseline, carries the last estimated year forward."
+    note = "The naive forecast carries the last estimated year forward."
     return Table("Forecasts of PFA, best first", columns, ranking.rows(), note=note)
 
 
@@ -81,6 +88,6 @@ def render(result: Retrospective, full: Fit, caveats: Caveats) -> str:
     return Page(
         "Retrospective analysis",
         [Section("Bias and coverage", tables), *plots],
-        subtitle=full.label,
+        subtitle=fit_name(full),
         notices=notices(caveats, "Result", result.sentence),
     ).render()

@@ -78,7 +78,7 @@ def stocks_in_words(codes: Iterable[str]) -> str:
         parts = [code for code in MANAGEMENT_UNITS if code in within(whole)]
         if all(part in left for part in parts):
             name = AREAS[whole].name
-            names.append(f"every stock of {name}" if whole in COMPLEXES else name)
+            names.append(f"{name} (every stock)" if whole in COMPLEXES else name)
             left = {code: None for code in left if code not in within(whole)}
     order = [*COMPLEXES, *STOCK_UNITS, *AREAS]
     return listed([*names, *(AREAS[code].name for code in sorted(left, key=order.index))], most=40)

@@ -9,6 +9,7 @@ from salmondb.pages.kit.blocks import Tone
 from salmondb.schemas.areas import AREAS, COMPLEXES
 from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.keys import STAND_INS
+from salmondb.workflows.report.labels import UNIDENTIFIED, limit_kind
 from salmondb.workflows.report.summary import totals_among
 
 Rows = list[dict[str, Any]]
@@ -50,6 +51,12 @@ def blocks(rows: Rows, stocks: list[str]) -> Iterator[Block]:
     newest = latest(rows, stocks)
     yield Paragraph(f"{tally(newest)} {CLASSES}")
     yield from caveats(newest)
+    if doubtful := sum(limit_kind(row) == UNIDENTIFIED for row in newest):
+        text = (
+            f"In {doubtful} of the table's {len(newest)} rows, the limit comes from a hockey stick"
+            " without a clear break. Do not rely on those stocks' status."
+        )
+        yield Notice("warning", "Some limits are poorly determined by the data", text)
     drawn = [row for row in newest if row["area"] in COMPLEXES] or newest
     yield Figure(
         "Spawners and conservation limits",
@@ -100,7 +107,7 @@ def table(newest: Rows, what: str = "stock") -> Table:
                 *(AREAS[row["area"]].name, row["age"], row["year"], row["status"]),
                 *(row[number] for number in ("q05", "median", "q95", "conservation_limit")),
                 row["median"] / row["conservation_limit"] if row["conservation_limit"] else None,
-                *("derived" if row["derived"] else "given", f"{row['basis']} values"),
+                *(limit_kind(row), f"{row['basis']} values"),
             ]
             for row in newest
         ],

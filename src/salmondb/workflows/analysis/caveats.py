@@ -10,7 +10,7 @@ _WARNINGS = {  # each kind's title and text, the most serious first
     "unconverged": ("Not converged", "Do not rely on the figures from {}."),
     "assumed": ("Rests on assumed values", "Replace these before giving real advice: {}."),
     "imputed": ("Rests on imputed values", "These were partly filled in: {}."),
-    "derived": ("Uses derived limits", "No such limits are loaded for {}."),
+    "derived": ("Uses derived limits", "These areas' limits were worked out, not loaded: {}."),
     "unidentified": (
         "Uses limits that the data do not identify",
         "The hockey stick has no clear break for {}. Load river-specific limits in their place.",

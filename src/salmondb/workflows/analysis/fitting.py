@@ -13,6 +13,7 @@ import polars as pl
 import xarray as xr
 
 from salmondb.model.diagnostics import judge, summarise
+from salmondb.model.pfa import mortality_of
 from salmondb.model.sampling import Progress, Settings, sampler_ready, silent
 from salmondb.schemas.keys import STAND_INS
 from salmondb.warehouse.queries import Ref, literal
@@ -20,6 +21,7 @@ from salmondb.workflows.analysis.caveats import caveats_of
 from salmondb.workflows.analysis.fits import FORMAT, Fit, ref_of, write_fit
 from salmondb.workflows.analysis.models.registry import choose, find_model, findings_of
 from salmondb.workflows.analysis.reference import revision_hash
+from salmondb.workflows.analysis.reserves import with_mortality
 from salmondb.workflows.exports import Options, dataset
 from salmondb.workflows.folders import FIT_KIND, require_room
 from salmondb.workflows.query import query
@@ -106,6 +108,8 @@ def fit_arrays(
 ) -> Fit:
     model = find_model(name)
     origin, limits = provenance(path, arrays)
+    if continent := getattr(model, "CONTINENT", None):
+        limits = with_mortality(limits, path, ref_of(origin), continent, mortality_of(arrays).mean)
     with sampler_ready():
         posterior = model.fit(arrays, settings, progress, **choices)
     progress("Checking convergence")

@@ -13,10 +13,11 @@ from salmondb.model.catch_options import FaroesSamples, GreenlandSamples, draw_s
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.keys import Key
 from salmondb.schemas.mortality import Mortality, mortality_in
-from salmondb.schemas.variables import SEA_AGES
+from salmondb.schemas.variables import GREENLAND_UNIT_SHARES, SEA_AGES
 from salmondb.warehouse import file
 from salmondb.warehouse.queries import frame, scalar, view_at
 from salmondb.workflows.analysis.caveats import Caveats
+from salmondb.workflows.analysis.reserves import RESERVE, with_mortality
 
 RECENT_YEARS = 5  # of the Greenland catch (Stock Annex 3.4.2)
 _FAROES_SAMPLES = (
@@ -47,6 +48,8 @@ class Reference:
     at: str | None
     last_year: int  # of the fit's data
     caveats: Caveats = field(default_factory=Caveats)
+    # The rows of reference points that were used, by area and age. `value` is the one asked for.
+    used: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
 
     def sql(self, text: str) -> pl.DataFrame:
         with file.reading_at(self.path, self.at) as (con, point):
@@ -88,8 +91,18 @@ class Reference:
     def limits(
         self, age: str, areas: Sequence[str], column: str = "conservation_limit"
     ) -> np.ndarray:
+        return self._limits(self.points, age, areas, column)
+
+    def reserves(self, age: str, areas: Sequence[str], mortality: Mortality) -> np.ndarray:
+        """European spawner escapement reserves, raised by a fit's natural mortality."""
+        points = with_mortality(self.points, self.path, self.at, "NEC", mortality.mean)
+        return self._limits(points, age, areas, RESERVE)
+
+    def _limits(
+        self, points: pl.DataFrame, age: str, areas: Sequence[str], column: str
+    ) -> np.ndarray:
         rows = self._by_area(
-            self.points.filter(age=age).drop_nulls(column),
+            points.filter(age=age).drop_nulls(column),
             areas,
             f"{column.replace('_', ' ')} ({age})",
             "Load the limits and objectives, or the inputs that they are derived from",
@@ -97,6 +110,8 @@ class Reference:
         self.rely_on(rows, "reference points")
         self.caveats.add("derived", *rows.filter("derived")["area"])
         self.caveats.add("unidentified", *unidentified(rows))
+        for row in rows.iter_rows(named=True):
+            self.used[row["area"], age] = row | {"column": column, "value": row[column]}
         return rows[column].to_numpy()
 
     def _origin(self, quantity: str, age: str, areas: Sequence[str]) -> pl.DataFrame:
@@ -128,6 +143,11 @@ class Reference:
                 self._origin("greenland_origin_share", "MSW", [area])["mean"].item()
             ] * others
         return np.array(shares)
+
+    def has_north_american_origins(self) -> bool:
+        """Whether any year's North American catch at West Greenland is loaded by region."""
+        variable = GREENLAND_UNIT_SHARES["NAC"]
+        return len(self.sql(f"from observations where variable = '{variable}' limit 1")) > 0
 
     @property
     def recent_years(self) -> list[int]:
@@ -166,7 +186,7 @@ class Reference:
         return GreenlandSamples(*np.transpose([self._greenland_year(y) for y in self.recent_years]))
 
     def mortality(self, continent: str) -> Mortality:
-        """The latest natural mortality, by which the reserves are raised."""
+        """The latest natural mortality that is loaded."""
         values = {key: value for key, (value, _) in self._sea_inputs.items()}
         years = [key.year for key in values if key.year and "mortality" in key.variable]
         return mortality_in(values.get, continent, max(years, default=self.last_year))

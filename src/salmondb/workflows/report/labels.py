@@ -8,6 +8,7 @@ from salmondb.schemas.contracts import NEWEST
 from salmondb.schemas.variables import INPUTS
 
 MODELS = {name: contract.title for name, contract in NEWEST.items()}
+GIVEN, DERIVED, UNIDENTIFIED = "given", "derived", "derived, no clear break"
 
 _WORDS = {
     "one sw": "1SW",
@@ -81,6 +82,13 @@ def _bands(names: set[str]) -> dict[str, dict[str, Any]]:
         for name in names
         if name.endswith("_mu") and (sd := f"{name.removesuffix('_mu')}_sd") in names
     }
+
+
+def limit_kind(row: dict[str, Any]) -> str:
+    """How the limit in a row of `reference_points` or `stock_status` was found."""
+    if row.get("identified") is False:
+        return UNIDENTIFIED
+    return DERIVED if row["derived"] else GIVEN
 
 
 def group_of(code: str) -> str:

@@ -11,8 +11,9 @@ from salmondb.model.sampling import Progress, Settings, sample
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.analysis.models.pfa_risks import risks
 
-__all__ = ["CHOICES", "CRITERIA", "SETTINGS", "findings", "fit", "risks"]
+__all__ = ["CHOICES", "CONTINENT", "CRITERIA", "SETTINGS", "findings", "fit", "risks"]
 
+CONTINENT = "NAC"
 CHOICES = {"variant": get_args(NacVariant)}
 SETTINGS = Settings(draws=1500)
 CRITERIA = Criteria(("pfa", "productivity"))

@@ -7,8 +7,9 @@ from salmondb.model.diagnostics import Criteria
 from salmondb.model.sampling import Progress, Settings, sample
 from salmondb.workflows.analysis.models.pfa_risks import risks
 
-__all__ = ["CRITERIA", "SETTINGS", "fit", "risks"]
+__all__ = ["CONTINENT", "CRITERIA", "SETTINGS", "fit", "risks"]
 
+CONTINENT = "NEC"
 SETTINGS = Settings(draws=1500)
 CRITERIA = Criteria(("pfa", "productivity", "prop_maturing"))
 

@@ -15,7 +15,6 @@ from salmondb.workflows.analysis.question import Question
 from salmondb.workflows.analysis.reference import Reference
 
 _TRIALS = 20_000  # at least; draws are reused with new catches and survival
-_RESERVE = "spawner_escapement_reserve"
 
 
 def _trials(fit: Fit, rng: np.random.Generator, count: int) -> np.ndarray:
@@ -49,7 +48,7 @@ def _mortality(fit: Fit, continent: str, reference: Reference) -> Mortality:
     if not isclose(fitted.mean, latest.mean, abs_tol=1e-6):
         reference.note(
             f"The fit of {fit.label} has a natural mortality of {fitted.mean:g} a month, and its "
-            f"catch options use that. The latest value loaded is {latest.mean:g}."
+            f"catch options and reserves use that. The latest value loaded is {latest.mean:g}."
         )
     return fitted
 
@@ -66,15 +65,20 @@ def _west_greenland(
     fits: dict[str, Fit], question: Question, reference: Reference, rng: np.random.Generator
 ) -> pl.DataFrame:
     years, nac, neac = reference.last_year + np.arange(1, 4), fits["nac-pfa"], fits["neac-pfa"]
-    count = _trial_count(nac, neac)
+    count, mortality = _trial_count(nac, neac), _mortality(neac, "NEC", reference)
+    if reference.has_north_american_origins():
+        reference.note(
+            "The North American model takes every region's fish at West Greenland at the same "
+            "rate, so the loaded shares by region do not affect this advice."
+        )
     return advice.west_greenland(
         _north_american(nac, _pfa(nac, years, NAC_UNITS)[_trials(nac, rng, count)], reference),
         advice.Stocks(
             ["NEC_S"],
             "MSW",
             _pfa(neac, years, ["NEC_S"], "non_maturing")[_trials(neac, rng, count)],
-            reference.limits("MSW", ["NEC_S"], _RESERVE),
-            _mortality(neac, "NEC", reference),
+            reference.reserves("MSW", ["NEC_S"], mortality),
+            mortality,
             rng.choice(reference.greenland_origin("NEC_S"), (count, len(years), 1)),
         ),
         years.tolist(),
@@ -94,7 +98,7 @@ def _faroes(
     seasons = reference.last_year + np.arange(2, 5)
     trials = _trials(fit, rng, _trial_count(fit))
     shape = (len(trials), len(seasons))
-    fish = samples.draw_fish_per_tonne(shape, rng)
+    fish, mortality = samples.draw_fish_per_tonne(shape, rng), _mortality(fit, "NEC", reference)
     as_1sw, as_msw = (reference.value("months_to_faroes", "NEC", age=age) for age in SEA_AGES)
 
     def stocks(areas: list[str], maturity: str, age: str, years: np.ndarray) -> advice.Stocks:
@@ -102,8 +106,8 @@ def _faroes(
             areas,
             age,
             _pfa(fit, years, areas, maturity)[trials],
-            reference.limits(age, areas, _RESERVE),
-            _mortality(fit, "NEC", reference),
+            reference.reserves(age, areas, mortality),
+            mortality,
             reference.faroes_origin(age, areas, len(trials), rng)[:, None],
         )
 
@@ -122,6 +126,11 @@ def _faroes(
                 months_to_faroes=(as_1sw, as_msw),
                 level=level,
             )
+        )
+    if reference.caveats.derived and not set(reference.caveats.derived) & set(COMPLEXES):
+        reference.note(
+            "The complexes' limits, which decide the advice, are loaded. Only the tables by "
+            "country use derived ones."
         )
     if not any(samples.nac_share):
         return pl.concat(tables)

@@ -16,8 +16,9 @@ from salmondb.workflows.analysis.reference import Reference
 
 
 class Model(Protocol):
-    """An adapter. It may also have these two:
+    """An adapter. It may also have these:
 
+    - `CONTINENT`: that whose reserves are set against its PFA.
     - `CHOICES`: its own options and their values, the default first. `fit` takes each by keyword.
     - `findings(fit)`: facts for the fit's manifest, and sentences for its caveats.
     """
