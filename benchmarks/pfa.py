@@ -3,8 +3,10 @@
     salmondb demo demo
     python benchmarks/pfa.py speed demo/salmon.duckdb out
     python benchmarks/pfa.py published demo/salmon.duckdb out
+    python benchmarks/pfa.py abundance demo/salmon.duckdb TABLE.csv
 
 `speed` exits with 1 if a target is missed. `published` reuses any fit that is already in `out`.
+`abundance` needs your own copy of Table 4.3.6.1 of the WGNAS 2025 report.
 """
 
 import argparse
@@ -12,6 +14,7 @@ import json
 import shutil
 import sys
 from itertools import product
+from math import exp
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +23,7 @@ from measuring import measured
 
 import salmondb
 from salmondb import Warehouse
+from salmondb.model.biology import JANUARY_TO_AUGUST, NATURAL_MORTALITY
 from salmondb.schemas.areas import units_of
 from salmondb.workflows.analysis.fits import read_fit
 
@@ -161,21 +165,58 @@ def limits(warehouse: Warehouse) -> None:
         )
 
 
+def abundance(warehouse: Warehouse, printed: Path) -> None:
+    """North American PFA on 1 January, against a table of component, year and median."""
+    theirs = pl.read_csv(printed).select(
+        "year", age=pl.col("component").str.replace("-", "_"), theirs="median"
+    )
+    ours = warehouse.sql(
+        """select year::bigint as year, age, median from estimates
+        where area = 'NAC' and quantity in ('pfa', 'pfa_2sw')""",
+        at=RELEASE,
+    )
+    # The other choice of older fish: 2SW alone, taken back from 1 August to 1 January.
+    two_sw = pl.col("age") == "2SW"
+    raised = pl.col("median") * exp(NATURAL_MORTALITY * JANUARY_TO_AUGUST)
+    ours = ours.with_columns(
+        series="age",
+        age=pl.col("age").replace("2SW", "non_maturing"),
+        median=pl.when(two_sw).then(raised).otherwise("median"),
+    )
+    gap = pl.col("median") / pl.col("theirs") - 1
+    table = (
+        ours.join(theirs, on=["year", "age"])
+        .group_by("series")
+        .agg(
+            years=pl.len(),
+            median_gap=gap.abs().median(),
+            within_5_pct=(gap.abs() <= 0.05).sum(),
+            within_10_pct=(gap.abs() <= 0.1).sum(),
+            worst=gap.sort_by(gap.abs()).last(),
+            worst_year=pl.col("year").sort_by(gap.abs()).last(),
+        )
+    )
+    print(table.sort("series"))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("speed", "published"))
+    parser.add_argument("what", choices=("speed", "published", "abundance"))
     parser.add_argument("db", type=Path)
-    parser.add_argument("out", type=Path)
+    parser.add_argument("path", type=Path, help="a folder to write to; for abundance, the table")
     asked = parser.parse_args()
-    asked.out.mkdir(parents=True, exist_ok=True)
     pl.Config(tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, float_precision=3)
     pl.Config(tbl_formatting="MARKDOWN", tbl_hide_column_data_types=True)
+    warehouse, out = Warehouse(asked.db), asked.path
+    if asked.what == "abundance":
+        abundance(warehouse, asked.path)
+        return
+    out.mkdir(parents=True, exist_ok=True)
     if asked.what == "speed":
-        sys.exit(0 if speed(asked.db, asked.out) else 1)
-    warehouse = Warehouse(asked.db)
-    correlations(fitted(warehouse, asked.out, "nac-pfa", 2014))
-    west_greenland(warehouse, asked.out)
-    faroes(warehouse, asked.out)
+        sys.exit(0 if speed(asked.db, out) else 1)
+    correlations(fitted(warehouse, out, "nac-pfa", 2014))
+    west_greenland(warehouse, out)
+    faroes(warehouse, out)
     limits(warehouse)
 
 
