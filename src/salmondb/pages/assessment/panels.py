@@ -64,7 +64,8 @@ class Panel:
         return line
 
     def area(self, x: ArrayLike, y: ArrayLike, **look: Any) -> Polygon:
-        area = Polygon(self._see(x, y), transform=self._data, **({"linewidth": 0} | look))
+        look.setdefault("linewidth", 0)
+        area = Polygon(self._see(x, y), transform=self._data, **look)
         self.figure.add_artist(area)
         return area
 

@@ -107,7 +107,7 @@ def forget_others(folder: Path, names: Iterable[str]) -> None:
 
 def recorded_files(folder: Path) -> dict[str, str | None]:
     """The files of all earlier steps, with the hash of each that was finished."""
-    files = {}
+    files: dict[str, str | None] = {}
     for record in (folder / RECORDS).glob("*.json"):
         files |= _files_in(record)
     return files
@@ -156,8 +156,8 @@ def _make(
             if not results[name].finished:
                 raise SkippedError(f"It needs the step “{results[name].title}”.")
         made = step.make(Work(given, earlier.facts if earlier else None, say))
-    except SkippedError as reason:
-        result = Result(step.title, "skipped", str(reason))
+    except SkippedError as skipped:
+        result = Result(step.title, "skipped", str(skipped))
     except SalmonError as error:
         result = Result(step.title, "failed", str(error), error.code)
     except Exception as error:  # even a fault in one model's code must not lose the others' work
