@@ -116,6 +116,16 @@ def test_a_copy_without_its_records_loses_its_older_files(demo, folder):
     }
 
 
+def test_a_run_that_is_stopped_leaves_no_file_of_another_release(demo, folder):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        demo.assess(folder, at="wgnas-2015", progress=stop)
+    assert files_in(folder) == {}
+    assert read_fit(folder.with_name("copy-fits") / "nac-pfa").manifest["release"] == "update-2021"
+
+
 def test_one_jurisdiction_gets_its_tables_and_hears_why_no_model_ran(empty, tmp_path):
     empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"])
     tonnes = (f"national_catch_t,FI,{year},{year - 1960}\n" for year in range(2005, 2016))

@@ -90,7 +90,7 @@ def assess(
 
 
 def _clear(out: Path, plan: list[steps.Step]) -> list[str]:
-    """Remove what marks a folder as finished, and whatever this run will not keep or remake.
+    """Remove what marks a folder as finished, and whatever this run will not keep.
 
     Returns the new names of the files that were set aside because someone had edited them.
     """
@@ -101,7 +101,9 @@ def _clear(out: Path, plan: list[steps.Step]) -> list[str]:
     if copied:
         steps.remove_files(out, files)
     remove_file(out / MANIFEST)
-    steps.forget_others(out, {step.name for step in plan} - {"index"})
+    # Now, so that a run that is stopped never leaves an older release's tables beside its own.
+    standing = {step.name for step in plan if steps.has_same_inputs(step)}
+    steps.forget_others(out, standing - {"index"})
     return set_aside
 
 

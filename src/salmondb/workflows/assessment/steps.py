@@ -100,9 +100,17 @@ def run(steps: Sequence[Step], clock: Clock) -> dict[str, Result]:
 
 
 def forget_others(folder: Path, names: Iterable[str]) -> None:
-    """Remove what earlier runs made in steps that this run does not have."""
+    """Remove what earlier runs made in any step but these."""
     for name in {record.stem for record in (folder / RECORDS).glob("*.json")} - set(names):
         _forget(folder, name)
+
+
+def has_same_inputs(step: Step) -> bool:
+    """Whether a step's earlier output may still hold, which depends on the steps before it too."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(_record_of(step.folder, step.name).read_bytes())
+        return bool(record["inputs"] == digest(step.inputs))
+    return False
 
 
 def recorded_files(folder: Path) -> dict[str, str | None]:
@@ -178,7 +186,7 @@ def _store(step: Step, key: str, made: Made) -> Result:
     for name, content in made.files.items():
         write_file(step.folder / name, content)
     files = {name: sha256((step.folder / name).read_bytes()) for name in names}
-    stored = {"key": key, "files": files, "facts": plain(made.facts)}
+    stored = {"key": key, "inputs": digest(step.inputs), "files": files, "facts": plain(made.facts)}
     write_file(record, json.dumps(stored))
     return Result(step.title, "done", key=key, files=files, facts=stored["facts"])
 
