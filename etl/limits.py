@@ -1,5 +1,7 @@
 """Limits on what is read, each far above real use, and the refusal of a whole file."""
 
+from typing import Any
+
 from salmondb.etl.checks import LIMIT_EXCEEDED, UNREADABLE_FILE
 from salmondb.schemas.findings import Check
 
@@ -36,7 +38,7 @@ class Refusal(Exception):
     def __init__(self, message: str, check: Check = UNREADABLE_FILE, **where: str | None) -> None:
         super().__init__(message)
         self.check = check
-        self.where = where  # the sheet and cell, if one cell is the cause
+        self.where: dict[str, Any] = where  # the sheet and cell, if one cell is the cause
 
 
 def enforce(amount: int, limit: int, what: str) -> None:

@@ -31,6 +31,7 @@ _NA_INTEGER, _NA_PAYLOAD = -(2**31), struct.pack(">i", 1954)
 _UTF8 = 8 << 12
 _NATIVE_ENCODINGS = {b"CP1252": "cp1252", b"CP1251": "cp1251", b"ISO-8859-1": "latin-1"}
 _PLAIN_CLASSES = {"AsIs", "array", "matrix", "numeric", "integer", "table", "xtabs"}
+_STRUCTURE = {"names", "row.names", "class", "levels", "tzone", "sorted"}
 _CHANGING_ATTRIBUTES = {
     "levels": "a factor",
     "tsp": "a time series",
@@ -52,6 +53,15 @@ class Vector:
 
     def texts_of(self, name: str) -> list[str]:
         return self.attributes[name].texts() if name in self.attributes else []
+
+    def remarks(self) -> dict[str, str]:
+        """The attributes that someone has added in words, such as a comment or a unit."""
+        return {
+            name: " ".join(one.items)
+            for name, one in self.attributes.items()
+            if name not in _STRUCTURE and all(isinstance(item, str) for item in one.items)
+            if any(one.items)
+        }
 
     def special_kind(self) -> str | None:
         """What the vector is, if its stored numbers are not simply its values."""

@@ -101,12 +101,10 @@ def _fill(sheet: Sheet, frame: Vector) -> None:
     for cells in zip(*columns, strict=True):
         sheet.rows.append([] if all(cell in ("", "NA") for cell in cells) else list(cells))
     sheet.size += sum(map(len, sheet.rows))
-    for attribute in ("comment", "label", "title", "units"):
-        if text := " ".join(frame.texts_of(attribute)):
-            sheet.asides.append(Aside(f"R {attribute}", text))
-        for column, vector in enumerate(frame.items, len(names) - len(frame.items)):
-            if text := " ".join(vector.texts_of(attribute)):
-                sheet.comments[0, column] = text
+    sheet.asides += [Aside(f"R {name[:50]}", text) for name, text in frame.remarks().items()]
+    for column, vector in enumerate(frame.items, len(names) - len(frame.items)):
+        if remarks := vector.remarks():
+            sheet.comments[0, column] = "\n".join(remarks.values())
 
 
 def read_tables(data: bytes) -> list[Sheet]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import polars as pl
 
@@ -185,7 +186,7 @@ class SheetAccount:
             unread = Receipt(self.parsed_file.file, sheet.name, known=tally.known)
             count = len(tally.not_understood)
             self.receipts.append(replace(unread, not_understood=count, quotes=tuple(quotes)))
-        others = [
+        others: list[tuple[str | None, str, str]] = [
             (address(*place), text_of(text), "comment")
             for place, text in sorted(sheet.comments.items())
             if place not in self._comments_read
@@ -236,9 +237,9 @@ class SheetAccount:
             f"The text {texts} is not understood, and {why}. Make sure that it does not change "
             "their area, year, unit or meaning."
         )
-        where = {"sheet": self.ledger.sheet.name, "cell": self.unexplained[0][0]}
+        where: dict[str, Any] = {"sheet": self.ledger.sheet.name, "cell": self.unexplained[0][0]}
         if twin:
-            self.ledger.log.add(checks.TEXT_NOT_UNDERSTOOD, message, None, **where)
+            self.ledger.log.add(checks.TEXT_NOT_UNDERSTOOD, message, **where)
         else:
             finding = checks.TEXT_NOT_UNDERSTOOD.finding(
                 message, file=self.parsed_file.file, **where

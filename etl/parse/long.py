@@ -216,7 +216,8 @@ def _without_doubtful_blanks(
     """Report blank labels that may mean "as above", and note the rows without a year."""
     if table.header.layout is SALMOGLOB:
         return frame  # a program wrote it, and each array has fixed dimensions
-    roles, blank = table.header.roles, {}
+    roles = table.header.roles
+    blank: dict[Role, pl.Series] = {}
     present = frame["variable"].unique()
     for role in ("year", "area", "age", "bound", "category", "basis"):
         takers = [name for name in present if _takes_label(variables[name], role)]

@@ -16,7 +16,7 @@ import polars as pl
 
 from salmondb.etl import checks
 from salmondb.etl.cells import numbers
-from salmondb.etl.cells.grid import Fault
+from salmondb.etl.cells.grid import Fault, shown
 from salmondb.etl.cells.labels import read_area, read_label
 from salmondb.etl.files.r_objects import Vector
 from salmondb.etl.log import Log
@@ -217,6 +217,12 @@ def _read(one: RList, contract: Contract, shared: _SharedAxes) -> None:
                 one.parsed_file.add(_cells(arrays[name], vector, contract, shared), name)
             except _ArrayError as fault:
                 faults[fault.check, str(fault)].append(name)
+            for attribute, text in vector.remarks().items():
+                message = (
+                    f"has the attribute {shown(attribute)} = '{shown(text)}', which is not "
+                    "understood. Make sure that it does not change what the numbers mean."
+                )
+                faults[checks.TEXT_NOT_UNDERSTOOD, message].append(name)
         elif name not in _DESCRIPTIONS:
             message = (
                 f"'{name[:100]}' is not a known array.{suggestion(name, arrays)} Declare it before "

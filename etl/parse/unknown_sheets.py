@@ -49,9 +49,9 @@ def report_unknown(ledger: Ledger, must_be_read: bool) -> None:
         ledger.report(checks.SKIPPED_SHEET, message, place)
         return
     nearest = headings.nearest_form(found)
-    hint = nearest and f" The nearest form ({nearest[0].title}) has {_listed(nearest[1])}."
+    hint = f" The nearest form ({nearest[0].title}) has {_listed(nearest[1])}." if nearest else ""
     message = (
-        f"No row has the headings of a known table.{has}{hint or ''} Put known headings in one "
+        f"No row has the headings of a known table.{has}{hint} Put known headings in one "
         "row above the numbers, as in a template, and write the numbers in their units."
     )
     ledger.report(checks.UNKNOWN_LAYOUT, message, place)

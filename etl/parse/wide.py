@@ -115,7 +115,7 @@ def _check_blank_years(table: Table, rows: dict[int, Labels | None], area: str |
     blank = [is_left_out(table.sheet.get(row, year), "year") for row in sound]
     keys = pl.DataFrame(
         [
-            (row, *Key("", one.get("area", area), year=one.get("year")))
+            (row, *Key("", one.get("area", area or ""), year=one.get("year")))
             for row, one in sound.items()
         ],
         schema={"row": pl.Int64, **{name: OBSERVATIONS[name] for name in KEY}},

@@ -114,8 +114,8 @@ def _year_gaps(cells: pl.DataFrame, receipts: Sequence[Receipt]) -> Iterator[Fin
     is_late = _year > _year.filter("stored").max().over(kind)
     is_early = _year < _year.filter("stored").min().over(kind)
     # A new year's neighbour is the next one towards the stored years.
-    neighbour = pl.when(is_late).then(_year.shift().over(kind))
-    neighbour = neighbour.when(is_early).then(_year.shift(-1).over(kind))
+    before, after = _year.shift().over(kind), _year.shift(-1).over(kind)
+    neighbour = pl.when(is_late).then(before).when(is_early).then(after)
     gaps = years.with_columns(neighbour=neighbour).filter(
         (_year - pl.col("neighbour")).abs() > 1, pl.col("stored").sum().over(kind) >= FEWEST_YEARS
     )

@@ -12,9 +12,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from salmondb.etl import checks
-from salmondb.etl.cells.grid import Fault, Place, Sheet, position, shown
+from salmondb.etl.cells.grid import Fault, Place, Sheet, address, position, shown
 
 _REFERENCE = r"[A-Z]{1,3}[0-9]{1,7}"
+_MOVABLE = re.compile(r"(?<![\w.])(\$?)([A-Z]{1,3})(\$?)([0-9]{1,7})\b")
 _SIMPLE = re.compile(rf"(?:SUM\(|{_REFERENCE}(?::{_REFERENCE})?|[0-9.+\-*/(), ])++")
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Add: operator.add,
@@ -42,6 +43,17 @@ def not_calculated(formula: str) -> Fault:
     return Fault(checks.FORMULA_WITHOUT_RESULT, f"={formula}"[:100], message)
 
 
+def _moved(formula: str, down: int, right: int) -> str:
+    """A formula as it reads when copied. A dollar sign fixes a row or column."""
+
+    def moved(reference: re.Match[str]) -> str:
+        row, column = position(reference[2] + reference[4])
+        row, column = row + down * (not reference[3]), column + right * (not reference[1])
+        return address(row, column) if min(row, column) >= 0 else "#REF!"
+
+    return _MOVABLE.sub(moved, formula)
+
+
 @dataclass
 class SavedResults:
     """Collects a sheet's formulas as it is read, and checks them once it is whole."""
@@ -49,7 +61,18 @@ class SavedResults:
     sheet: Sheet
     formulas: dict[Place, str] = field(default_factory=dict)
     numbers: dict[Place, float] = field(default_factory=dict)  # where a format hides the float
+    _shared: dict[str, tuple[Place, str]] = field(default_factory=dict)  # by Excel's number
     _lookups: int = 0
+
+    def add_shared(self, place: Place, formula: str, number: str) -> None:
+        """Excel writes out a formula that is filled down only once, in its first cell."""
+        if len(self.formulas) >= _MAX_FORMULAS:
+            return
+        if formula:
+            self._shared[number] = place, formula if len(formula) <= _LONGEST_FORMULA else ""
+        if number in self._shared:
+            (row, column), first = self._shared[number]
+            self.add(place, _moved(first, place[0] - row, place[1] - column))
 
     def add(self, place: Place, formula: str) -> None:
         formula = formula.replace("$", "").strip()

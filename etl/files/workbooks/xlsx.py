@@ -129,14 +129,14 @@ class _Book:
         return is_off or not is_on(says("calcCompleted", "1"))
 
     def _cell(self, element: Element, place: Place, results: SavedResults) -> Cell:
-        kind, text, formula = element.get("t", "n"), None, None
+        kind, text, formula, shared = element.get("t", "n"), None, None, None
         cell: Cell = ""
         for child in element:
             tag = local(child.tag)
             if tag == "v":
                 text = child.text or ""
             elif tag == "f":
-                formula = child.text or ""
+                formula, shared = child.text or "", child.get("si")
             elif tag == "is":
                 cell = _text(child)
         if formula is not None and cell == "":
@@ -149,7 +149,9 @@ class _Book:
                 return formulas.not_calculated(formula)
         if text:
             cell = self._stored(kind, text)
-        if formula and isinstance(cell, float):
+        if shared is not None and isinstance(cell, float):
+            results.add_shared(place, formula or "", shared)
+        elif formula and isinstance(cell, float):
             results.add(place, formula)
         cell_format = self.formats.get(int(element.get("s") or 0)) if self.formats else None
         if cell_format is None:

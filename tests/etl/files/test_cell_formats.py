@@ -152,6 +152,19 @@ def test_a_saved_result_must_agree_with_plain_arithmetic(formula, saved, meaning
     assert meanings(read_workbook(written(fill))[0]) == [10, 4, meaning]
 
 
+def test_a_formula_that_is_filled_down_is_worked_out_in_each_row():
+    def fill(_, sheet):
+        for row, (number, saved) in enumerate([(10, 20), (7, 17), (3, 99)]):
+            sheet.write(row, 0, number)
+            sheet.write_formula(row, 1, f"=A{row + 1}+$A$1", None, saved)
+
+    content, part = written(fill), "xl/worksheets/sheet1.xml"
+    content = edited(content, part, b"<f>A1", b'<f t="shared" ref="B1:B3" si="0">A1')
+    for row in (b"2", b"3"):
+        content = edited(content, part, b"<f>A%b+$A$1</f>" % row, b'<f t="shared" si="0"/>')
+    assert meanings(read_workbook(content)[0]) == [10, 20, 7, 17, 3, "formula-without-result"]
+
+
 def test_no_result_is_trusted_if_calculation_was_off():
     def fill(book, sheet):
         book.set_calc_mode("manual")

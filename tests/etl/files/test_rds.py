@@ -16,6 +16,8 @@ saveRDS(structure(t, .internal.selfref = new("externalptr")), "pointer.rds", com
 saveRDS(list(Finland = t), "list.rds", compress = "bzip2")
 save(t, file = "workspace.RData")
 dir.create("folder"); saveRDS(t, "folder/table.bak")
+saveRDS(structure(t, enhet = "tusen"), "remark.rds")
+saveRDS(list(E_M = structure(0.03, units = "per year")), "array-remark.rds")
 t[[2]] <- as.Date("2015-05-03"); saveRDS(t, "dates.rds")
 saveRDS(t, "ascii.rds", ascii = TRUE)
 odd <- list(factor = factor(0.03), date = Sys.Date(), series = ts(0.03, start = 2000),
@@ -39,6 +41,11 @@ def folder(tmp_path_factory):
 def test_a_data_frame_is_a_table_and_a_factor_gives_its_labels(folder, name):
     found = read([folder / name], area="FI")
     assert (values(found), faults(found, "error")) == (CLEAN, [])
+
+
+def test_words_in_any_attribute_are_weighed(folder):
+    assert faults(read([folder / "remark.rds"], area="FI")) == [("stated-unit", None)]
+    assert faults(read([folder / "array-remark.rds"])) == [("text-not-understood", None)]
 
 
 def test_dates_are_not_taken_for_numbers(folder):
