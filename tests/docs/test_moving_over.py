@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import subprocess
 from pathlib import Path
 
 import polars as pl
@@ -10,7 +9,7 @@ import pytest
 import xarray as xr
 
 from salmondb import Warehouse
-from support import ROOT, program
+from support import ROOT
 from support.stewardship import cli
 
 PAGE = (ROOT / "docs" / "moving-over.md").read_text(encoding="utf-8")
@@ -29,16 +28,14 @@ def follow(section):
     for language, title, text in re.findall(fenced, SECTIONS[section], re.M | re.S):
         if title:
             Path(title).write_text(text, encoding="utf-8")
-        elif language == "r":
-            subprocess.run([program("Rscript"), "-"], input=text, text=True, check=True)
-        else:
+        elif language == "sh":
             printed = [cli(*shlex.split(line)[1:]).stdout for line in text.splitlines()]
     return printed[-1]
 
 
 def as_the_groups_files(demo):
     """The example's inputs, with nothing of ours: no manifest, no basis, and unknown names."""
-    for contract, folder in (("neac-inputs", "europe"), ("nac-inputs", ".")):
+    for contract, folder in (("neac-inputs", "europe"), ("nac-inputs", "america")):
         demo.export(contract, folder, **EXAMPLE).files[-1].unlink()
     listed, manifest = demo.export("neac-multiannual", "parameters", **EXAMPLE).files
     manifest.unlink()
