@@ -13,7 +13,7 @@ from salmondb.etl.files.archive import ZIP, Archive
 from salmondb.etl.files.r_objects import PEEK_BYTES, is_r_file
 from salmondb.etl.limits import Refusal
 from salmondb.schemas.findings import Finding
-from salmondb.schemas.manifest import MANIFEST
+from salmondb.schemas.manifest import MANIFEST, STARTING_VALUES
 
 _TEXTS = {".csv", ".tsv", ".tab", ".txt", ".dat"}
 _TABLES = _TEXTS | {".xlsx", ".xlsm", ".xltx", ".xls", ".ods", ".rds", ".rdata", ".rda", ".zip"}
@@ -281,6 +281,10 @@ class InputFiles:
             self.refuse(name, refusal)
 
     def _add(self, name: str, data: bytes, folder: str, manifest: bytes | None, depth: int) -> None:
+        if PurePosixPath(name).name == STARTING_VALUES:
+            message = "These are a model's starting values, not data, so they were not read."
+            self.findings.append(checks.SKIPPED_FILE.finding(message, file=_printable(name)))
+            return
         archive = Archive(data) if data.startswith(ZIP) else None
         self._count(unpacked=archive.size if archive else 0, files=1)
         if archive is None or archive.is_document:

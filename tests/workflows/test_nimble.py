@@ -13,6 +13,7 @@ import pytensor
 import pytest
 
 from salmondb import SalmonError, Warehouse
+from salmondb.etl.parse.reading import read
 from salmondb.model.lcm.nimble import scripts
 from salmondb.model.lcm.nimble.start import starting_values
 from salmondb.model.lcm.simulate import simulate
@@ -139,6 +140,14 @@ assert not {{"pymc", "pytensor", "jax"}} & sys.modules.keys()"""
     for path in exported.files:
         assert path.read_bytes() == (tmp_path / path.name).read_bytes()
     assert "not-from-1971" in [finding.check for finding in exported.findings]
+
+
+def test_the_folder_can_be_read_back_without_its_model(exported):
+    found = read([exported.files[0].parent])
+    assert {(finding.check, finding.file) for finding in found.findings} == {
+        ("skipped-file", name) for name in ("Inits_nimble.rds", "model.R", "run.R")
+    }
+    assert found.observations.filter(variable="log_N6_mu").height == 8 * 25
 
 
 def test_an_old_release_gives_the_lists_that_it_always_gave(tmp_path):

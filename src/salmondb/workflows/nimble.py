@@ -6,7 +6,7 @@ from pathlib import Path
 
 from salmondb.model.lcm.nimble import DRAWS, SCRIPTS, scripts
 from salmondb.schemas.findings import Check, Finding, SalmonError
-from salmondb.schemas.manifest import MANIFEST
+from salmondb.schemas.manifest import MANIFEST, STARTING_VALUES
 from salmondb.warehouse.export import rds
 from salmondb.warehouse.export.arrays import Arrays
 from salmondb.warehouse.export.formats import WRITERS, Files, as_dataset
@@ -27,7 +27,7 @@ def files(arrays: Arrays) -> Files:
         )
         for name, node in starting_values(as_dataset(arrays)).items()
     }
-    return WRITERS["rds"](arrays) | {"Inits_nimble.rds": rds.rds(inits)} | scripts()
+    return WRITERS["rds"](arrays) | {STARTING_VALUES: rds.rds(inits)} | scripts()
 
 
 def refuse_to_replace_edits(out: Path, written: Mapping[str, bytes]) -> None:
