@@ -33,7 +33,7 @@ _REWRITES = RewriteDatabaseQuery(
 )
 # A gradient is hundreds of short loops, and each chain has one core. So XLA should use no more
 # threads, and keep its code small. It reads XLA_FLAGS when it first runs.
-_XLA_OPTIONS = {
+_XLA_OPTIONS: dict[str, Any] = {
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_experimental_ynn_fusion_type": "",

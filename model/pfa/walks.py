@@ -52,7 +52,8 @@ def noisy_walk_logp(
         noise * stiffness + level
     )
     terms = (basis @ series).T
-    log_determinants, squares = Solve()(matrices, terms, precision @ terms * stiffness)
+    solved = Solve().make_node(matrices, terms, precision @ terms * stiffness)
+    log_determinants, squares = solved.outputs
     return -0.5 * pt.sum(squares + np.where(level, 1 - years, 1) * log_determinants)
 
 

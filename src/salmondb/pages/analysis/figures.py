@@ -6,13 +6,14 @@ import polars as pl
 import xarray as xr
 
 from salmondb.pages.kit import Column, Figure, Line, Panel, Points, Rule, Shade, Table
+from salmondb.pages.kit.figures import Colour
 from salmondb.schemas.areas import AREAS
 from salmondb.workflows.analysis.fits import Fit
 from salmondb.workflows.report.labels import DERIVED, GIVEN, UNIDENTIFIED, limit_kind
 
 Inputs = Mapping[str, tuple[xr.DataArray, xr.DataArray]]  # an area's mean and SD by year
 _Z90 = 1.645
-_COLOURS = {DERIVED: "grey", UNIDENTIFIED: "red"}
+_COLOURS: dict[str, Colour] = {DERIVED: "grey", UNIDENTIFIED: "red"}
 _MARKS = {GIVEN: "", DERIVED: "*", UNIDENTIFIED: "†"}
 _NOTES = {
     DERIVED: "A reserve marked * rests on a derived limit.",

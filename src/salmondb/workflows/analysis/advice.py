@@ -229,7 +229,7 @@ def advise(
     advice = advice_from(by_model, question, reference)
     if out is None:
         return advice
-    files = {
+    files: dict[str, bytes | str] = {
         "catch-options.csv": csv_for_people(advice.table),
         "advice.html": render(advice, fits, reference),
     }
