@@ -236,7 +236,7 @@ def advise(
     kept = ("model", "contract", "release", "revision", "years", "seed", "files")
     description = {
         "caveats": advice.caveats,
-        "caveats_by_kind": reference.caveats,
+        "caveats_by_kind": asdict(reference.caveats),
         "sentence": advice.sentence,
         "question": advice.question,
         "at": reference.at,
