@@ -5,6 +5,7 @@
     python benchmarks/lcm.py out --simulate 53
 
 Add `--harvest-prior log-flat` to test that prior, which has targets for the bias of the returns.
+Other options, such as `--seed` and `--draws`, go to `fit lcm`.
 Each exits with 1 if a target is missed.
 """
 
@@ -37,12 +38,10 @@ def report(command: str, cost: dict[str, float], most: tuple[float, float]) -> b
     return cost["seconds"] <= most[0] and cost["peak_gb"] <= most[1]
 
 
-def unbiased(against: str, bias: pl.DataFrame, choices: Sequence[object]) -> bool:
-    print(f"Mean bias of the returns against {against}, in all years and in the last five:")
+def show_bias(what: str, bias: pl.DataFrame) -> None:
+    print(f"Mean bias of {what}, in all years and in the last five:")
     for area, age, whole, recent in bias.rows():
-        print(f"  {area:5} {age} {whole:+6.1%} {recent:+6.1%}")
-    small = all((bias[years].abs() < most).all() for years, most in LOG_FLAT_BIAS.items())
-    return small or LOG_FLAT not in choices
+        print(f"  {area:5} {age} {whole:+z6.1%} {recent:+z6.1%}")
 
 
 def fit(db: Path, out: Path, most: tuple[float, float], *choices: object) -> bool:
@@ -50,8 +49,10 @@ def fit(db: Path, out: Path, most: tuple[float, float], *choices: object) -> boo
     manifest = json.loads((out / "manifest.json").read_bytes())
     verdict = manifest["convergence"]
     print({key: value for key, value in verdict.items() if key != "criteria"})
-    close = unbiased("their inputs", pl.DataFrame(manifest["facts"]["returns_bias"]), choices)
-    return within and close and verdict["converged"]
+    bias = pl.DataFrame(manifest["facts"]["returns_bias"])
+    show_bias("the fitted returns against their inputs", bias)
+    small = all((bias[years].abs() < limit).all() for years, limit in LOG_FLAT_BIAS.items())
+    return within and verdict["converged"] and (small or LOG_FLAT not in choices)
 
 
 def demo(db: Path, out: Path, choices: list[object]) -> bool:
@@ -97,11 +98,24 @@ def simulated(years: int, out: Path, choices: list[object]) -> bool:
             f"{quantity}: {((low < known) & (known < high)).mean():.1%} of true values are in the "
             f"90% interval; the logit's error has mean {error.mean():+.3f} and SD {error.std():.3f}"
         )
-    true_returns = {
-        f"log_N{stage}_mu": np.log(truth["returns"][age]) for age, stage in enumerate((6, 9))
-    }
-    bias = returns_bias(summary, Inputs(arrays.assign(true_returns)))
-    return unbiased("the truth", bias, choices) and met
+    against_the_truth(summary, arrays, truth["returns"])
+    return met
+
+
+def against_the_truth(summary: pl.DataFrame, arrays: xr.Dataset, returns: xr.DataArray) -> None:
+    """There is no target here, as the inputs of one simulated ocean are themselves some way off."""
+    true = Inputs(arrays.assign(log_N6_mu=np.log(returns[0]), log_N9_mu=np.log(returns[1])))
+    show_bias("the fitted returns against the truth", returns_bias(summary, true))
+    given = pl.DataFrame(
+        [
+            ("returns", False, unit, age, year, np.exp(log_fish))
+            for age, name in (("1SW", "log_N6_mu"), ("MSW", "log_N9_mu"))
+            for (year, unit), log_fish in arrays[name].to_series().items()
+        ],
+        ["quantity", "forecast", "area", "age", "year", "median"],
+        orient="row",
+    )
+    show_bias("the inputs against the truth", returns_bias(given, true))
 
 
 def main() -> None:
@@ -110,12 +124,10 @@ def main() -> None:
     data = parser.add_mutually_exclusive_group(required=True)
     data.add_argument("--db", type=Path)
     data.add_argument("--simulate", type=int, metavar="YEARS")
-    parser.add_argument("--seed", type=int, help="the sampler's")
     parser.add_argument("--harvest-prior", choices=HARVEST_PRIORS, default=HARVEST_PRIORS[0])
-    asked = parser.parse_args()
+    asked, sampler_options = parser.parse_known_args()
     asked.out.mkdir(parents=True, exist_ok=True)
-    choices: list[object] = ["--harvest-prior", asked.harvest_prior]
-    choices += [] if asked.seed is None else ["--seed", asked.seed]
+    choices: list[object] = ["--harvest-prior", asked.harvest_prior, *sampler_options]
     if asked.db:
         met = demo(asked.db, asked.out, choices)
     else:
