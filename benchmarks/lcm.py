@@ -12,7 +12,6 @@ Each exits with 1 if a target is missed.
 import argparse
 import json
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
