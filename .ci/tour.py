@@ -66,7 +66,7 @@ def load() -> None:
     Path("suède.csv").write_bytes(revised_catch(2400))
     salmondb("load", "suède.csv", "--message", "Suède, révisée")
     assert stored_catch() == 2400
-    salmondb("sql", CATCH.replace("value", "note"), "--out", "notes.csv")
+    salmondb("sql", "select note from notes where area = 'SW'", "--out", "notes.csv")
     assert Path("notes.csv").read_bytes() == "note\nRévisé\n".encode("utf-8-sig")
     salmondb("template", "QC", "--year", "2015", "--out", "appel")
     salmondb("load", "appel")  # a workbook that comes back untouched
