@@ -193,7 +193,7 @@ def _reading(app: _App) -> Iterator[list[object]]:
     stop = threading.Event()
 
     def read(ask: Callable[[], float]) -> None:
-        while not stop.wait(0.2):
+        while not stop.wait(0.5):
             try:
                 seen.append(ask())
             except Exception as error:
