@@ -91,7 +91,7 @@ def _river_catch(inputs: Inputs, name: str, fish: Tensor) -> Tensor:
     units = fished.any(axis=(0, 1))
     if not units.any():
         return pm.Deterministic(name, pt.zeros(fished.shape))
-    pick = np.eye(len(units))[:, units]
+    pick = np.eye(len(inputs.units))[:, units]
     present = fish if units.all() else pt.dot(fish, pick)
 
     # Where those units have no catch, the free variable meets made-up fish and changes nothing.

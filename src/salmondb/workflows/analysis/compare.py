@@ -222,7 +222,7 @@ def compare(
     options = pl.concat(chances) if chances else pl.DataFrame()
     sentence = " ".join([*verdicts, _headline(alike)])
     result = Comparison(sentence, caveats.sentences(), by_fishery, estimates, options, out)
-    files = {
+    files: dict[str, bytes | str] = {
         "estimates.csv": csv_for_people(estimates),
         **({"catch-options.csv": csv_for_people(options)} if chances else {}),
         "comparison.html": render(result, sides, caveats),

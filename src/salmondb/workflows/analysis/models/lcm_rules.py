@@ -122,7 +122,9 @@ class Objectives:
         """The seven objectives of Stock Annex 3.4.2."""
         numbers = self.reference.limits("2SW", NAC_UNITS, "objective")
         (south,) = self.reference.limits("MSW", ["NEC_S"], "objective")
-        shares = self._two_sw_shares() if self.older_class == "large" else [1.0] * len(NAC_UNITS)
+        shares: Sequence[np.ndarray | float] = [1.0] * len(NAC_UNITS)
+        if self.older_class == "large":
+            shares = self._two_sw_shares()
         targets: dict[Objective, Target] = {
             (unit, "2SW"): Target(number, OLDER_RETURNS if unit in REBUILDING else "MSW", share)
             for unit, number, share in zip(NAC_UNITS, numbers, shares, strict=True)
