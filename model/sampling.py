@@ -1,6 +1,8 @@
 """Sampling a PyMC model with nutpie and JAX, which need no compiler."""
 
+import ctypes
 import logging
+import threading
 import os
 import time
 import warnings
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 Progress = Callable[[str], None]
 _REPORT_EVERY_S = 10
 _PACKAGES = ("jaxlib", "jax", "numba", "pytensor", "pymc", "nutpie")
+_THREAD = threading.local()
 _LEAST = {"seed": 0, "chains": 2, "tune": 1, "draws": 8}
 
 
@@ -130,6 +133,17 @@ def sample(
     return xr.Dataset(variables | {"diverging": (SAMPLE, diverging)}, coords)
 
 
+def _keep_thread_state() -> None:
+    """Stop Python from making and freeing its state for this thread at every call from nutpie.
+
+    That is a fifth of a small model's sampling time. The state is freed when the count of
+    requests for it falls to zero, so ask once more, and never give it back.
+    """
+    if not hasattr(_THREAD, "kept"):
+        ctypes.pythonapi.PyGILState_Ensure()
+        _THREAD.kept = True
+
+
 def _run_chains(
     compiled: "Compiled", settings: Settings, progress: Progress
 ) -> tuple[dict[str, np.ndarray], np.ndarray]:
@@ -146,6 +160,7 @@ def _run_chains(
     def record(steps: Iterator[int], point: np.ndarray) -> dict[str, np.ndarray]:
         """`steps` counts one chain's draws, which start with those of tuning."""
         nonlocal drawn
+        _keep_thread_state()
         drawn += 1
         if next(steps) < settings.tune:
             return {"row": np.array([np.nan])}
