@@ -2,8 +2,8 @@
 
 import ctypes
 import logging
-import threading
 import os
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
