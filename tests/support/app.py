@@ -79,11 +79,11 @@ def is_running(process):
     return False
 
 
-def until(happened, seconds=180):
+def until(happened, seconds=180, pause=0.02):
     deadline = time.monotonic() + seconds
     while not (result := happened()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(pause)
     return result
 
 

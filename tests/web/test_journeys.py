@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from salmondb import Office, Person
 from support.app import answered, catch
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def visitor(browser, app):
     def visitor(link):
         context = browser.new_context(viewport={"width": 1280, "height": 900})
         context.grant_permissions(["clipboard-read", "clipboard-write"])
-        context.set_default_timeout(120_000)
+        context.set_default_timeout(60_000)
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
@@ -94,6 +94,7 @@ def upload(page, name, content):
 
 
 def paste(box, text):
+    box.page.wait_for_load_state()
     box.page.evaluate("text => navigator.clipboard.writeText(text)", text)
     box.press("Control+v")
 

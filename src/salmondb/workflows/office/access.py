@@ -55,7 +55,7 @@ def announce(path: Path, url: str) -> None:
 
 def link_for_local_steward(path: Path) -> str:
     # Named apart, so that it never takes over an invited person who has the same name.
-    name = f"{local_steward().name} (steward)"
+    name = f"{local_steward().name} (host)"
     with file.writing(path) as con:
         return _new_link(con, people.admit(con, name, "steward", ()), None)[0]
 

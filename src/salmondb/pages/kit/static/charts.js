@@ -1,9 +1,15 @@
 // Draws the figures of pages/figures.py. A figure's element has aria-busy until it is drawn.
 
-// A page holds the library packed, unless it has no figure or has loaded a shared copy.
-const plotlyLoaded =
-  document.getElementById("plotly") &&
-  unpack("plotly").then((code) => document.head.append(element("script", {}, code)));
+let plotlyLoaded;
+
+/** A page holds the library packed, or says where it is served, or has loaded a shared copy. */
+async function loadPlotly() {
+  const source = document.getElementById("plotly");
+  if (!source) return;
+  if (!source.dataset.src) return document.head.append(element("script", {}, await unpack("plotly")));
+  const script = element("script", { src: source.dataset.src });
+  await new Promise((loaded) => document.head.append(Object.assign(script, { onload: loaded })));
+}
 
 /** Give each name a colour that it keeps in every panel. */
 function coloured(panels) {
@@ -71,7 +77,7 @@ async function drawFigure(holder, figure) {
   clearFigure(holder);
   holder.append(...[legend(panels), grid].filter(Boolean));
   holder.setAttribute("aria-busy", "true");
-  await plotlyLoaded;
+  await (plotlyLoaded ??= loadPlotly());
   for (const plot of plots) {
     if (!plot.isConnected) return;
     await drawPlot(plot);
