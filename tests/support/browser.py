@@ -5,7 +5,7 @@ import os
 from contextlib import contextmanager
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from support import program
 
@@ -62,7 +62,8 @@ def plotted():
     """Waits for a figure, and gives each panel's named lines and points as {x: y}."""
 
     def plotted(figure):
-        figure.page.wait_for_function("!document.querySelector('[aria-busy]')")
+        figure.page.wait_for_load_state()
+        expect(figure.page.locator("[aria-busy]")).to_have_count(0, timeout=60_000)
         return figure.locator(".plot").evaluate_all(
             """plots => plots.map(plot => Object.fromEntries(plot.data
                 .filter(trace => trace.hovertext?.length)

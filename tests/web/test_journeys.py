@@ -182,7 +182,7 @@ def test_a_provider_uploads_a_workbook_and_mends_its_marked_cell(app, visitor):
     tab(page, "Send data")
     look(page, "send")
     book = saved(link(page, "Download the workbook for Norway, north"))
-    row = 5 + 2015 - 1983  # Norway's series start in 1983, under four rows of headings
+    row = 5 + 2015 - 1971  # the years start in 1971, under four rows of headings
     upload(page, "NO_NO-2015.xlsx", answered(book, 2015, {f"C{row}": "about 20000"}))
 
     marked = page.locator(".sheet td.bad")
@@ -278,12 +278,12 @@ def test_the_steward_fills_releases_and_assesses(app, visitor):
     assert app.warehouse.sql(filled, at="wgnas-2016").rows() == [("imputed", False)]
 
     look(page, "assessment-empty")
-    for name in ("Life cycle", "NEAC"):
+    for name in ("Life cycle", "European"):
         page.get_by_role("checkbox", name=name).uncheck()
     button(page, "Start the assessment").click()
     button(page, "Cancel the assessment").click()
     expect(page.get_by_text("The assessment was cancelled")).to_be_visible()
-    for name in ("Life cycle", "NEAC"):
+    for name in ("Life cycle", "European"):
         page.get_by_role("checkbox", name=name).uncheck()
     button(page, "Start the assessment").click()
     expect(page.locator(".steps")).to_contain_text("Done")
@@ -327,6 +327,8 @@ def test_a_reader_traces_compares_queries_and_downloads(app, visitor, plotted, t
     assert saved(button(page, "Download image")).startswith(b"\x89PNG")
 
     finland = page.locator(".plot").first.locator(".trace:has(.point)").last
+    finland.locator(".point").last.hover(force=True)
+    expect(page.locator(".plot.pointing")).to_be_visible()
     finland.locator(".point").last.click(force=True)
     expect(page.get_by_role("heading", name="Returns, Finland, 1SW, 2014")).to_be_visible()
     expect(page.get_by_text("R = C / H")).to_be_visible()

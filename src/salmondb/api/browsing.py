@@ -10,7 +10,7 @@ import polars as pl
 from salmondb.warehouse import file
 from salmondb.warehouse.queries import Ref
 from salmondb.workflows import query as queries
-from salmondb.workflows.as_json import plain, to_json
+from salmondb.workflows.as_json import as_csv, plain, to_json
 from salmondb.workflows.browsing import assessments, downloads, grid, national_catches, series
 from salmondb.workflows.browsing.cookbook import recipes
 from salmondb.workflows.browsing.memo import Memo
@@ -22,9 +22,10 @@ from salmondb.workflows.office.calls import status as call_status
 from salmondb.workflows.report import labels
 
 __all__ = [
-    "INPUT_FORMATS", "Memo", "View", "Views", "access", "assessments", "call_status",
-    "current_call", "downloads", "formats_of", "grid", "labels", "national_catches",
-    "never_block_writers", "plain", "public_query", "recipes", "series", "to_json",
+    "INPUT_FORMATS", "Memo", "View", "Views", "access", "as_csv", "assessments",
+    "call_status", "current_call", "downloads", "formats_of", "grid", "labels",
+    "national_catches", "never_block_writers", "plain", "public_query", "recipes",
+    "series", "to_json",
 ]  # fmt: skip
 
 never_block_writers = file.read_from_copies

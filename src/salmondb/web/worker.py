@@ -118,7 +118,8 @@ def _work(pipe: Connection, folder: str, warm_up: Job | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which then stops us
     threading.Thread(target=_end_with_the_server, args=(folder,), daemon=True).start()
     with suppress(psutil.Error):  # pages come first
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+        process = psutil.Process()
+        process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", process.nice() + 5))
     tempfile.tempdir = folder
     # Where it is installed, Pandera would import this testing library for nothing.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]

@@ -1,5 +1,6 @@
 """Changed inputs: old and new series drawn together, and every change in a table."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,53 +8,63 @@ import polars as pl
 
 from salmondb.pages.app import words
 from salmondb.pages.kit import Block, Column, Details, Figure, Line, Panel, Points, Table
-from salmondb.schemas.keys import SERIES
+from salmondb.schemas.keys import KEY, SERIES, Key
 from salmondb.workflows.report.labels import counted
 
 _OPEN_PANELS, _MOST_PANELS, _MOST_ROWS = 12, 150, 400
+Years = dict[int, Any]  # a series: each year's value, or None
 
 
 def figures(before: pl.DataFrame, changes: pl.DataFrame, old: str, new: str) -> Iterator[Block]:
-    """A panel for each series that changes. `before` has the observations as they were."""
-    yearly = changes.drop_nulls("year").sort(
-        pl.col("percent").abs().max().over(SERIES),
-        descending=True,
-        nulls_last=True,
-        maintain_order=True,
-    )
-    changed = yearly.partition_by(SERIES, as_dict=True)
-    past = (
-        before.drop_nulls("year")
-        .join(yearly, on=SERIES, how="semi", nulls_equal=True)
-        .partition_by(SERIES, as_dict=True)
-    )
+    """A panel for each series that changes, the most surprising first.
+
+    `before` has the observations as they were.
+    """
+    yearly = changes.drop_nulls("year")
+    touched = before.drop_nulls("year").join(yearly, on=SERIES, how="semi", nulls_equal=True)
+    was, moved = _by_series(touched, "value"), _by_series(yearly, "new_value")
+    steps = {key: _largest_step(was[key], years) for key, years in moved.items()}
     several = yearly["area"].n_unique() > 1
     panels = [
-        _panel(past.get(key, before.clear()), rows, old, new, several)
-        for key, rows in list(changed.items())[:_MOST_PANELS]
+        Panel(old_and_new(was[key], moved[key], old, new), _title(key, several))
+        for key in sorted(steps, key=steps.__getitem__, reverse=True)[:_MOST_PANELS]
     ]
-    first, rest = panels[:_OPEN_PANELS], panels[_OPEN_PANELS:]
+    shown = min(sum(step > 0 for step in steps.values()) or _OPEN_PANELS, _OPEN_PANELS)
+    first, rest = panels[:shown], panels[shown:]
     if first:
         yield Figure("Old and new series", first, x_label="", height=190)
     if rest:
         more = Figure("Old and new series, continued", rest, x_label="", height=190)
-        beyond = len(changed) - len(panels)
+        steady = sum(step > 0 for step in steps.values()) <= shown
+        beyond = len(steps) - len(panels)
         left_out = f"; another {beyond:,} are in the table alone" if beyond else ""
-        yield Details(f"{len(rest):,} more series{left_out}", [more])
+        yield Details(f"{len(rest):,} more series{', as before' * steady}{left_out}", [more])
 
 
-def _panel(past: pl.DataFrame, changes: pl.DataFrame, old: str, new: str, several: bool) -> Panel:
-    first = changes.row(0, named=True)
-    scale, unit = words.as_sent(first["variable"])
-    was = dict(past.select("year", pl.col("value") * scale).iter_rows())
-    moved = dict(changes.select("year", pl.col("new_value") * scale).iter_rows())
-    area = words.place(first["area"]) if several else ""
-    title = words.joined(area, words.variable_name(first["variable"]), words.part(first))
-    return Panel(old_and_new(was, moved, old, new), f"{title} ({unit})" if unit else title)
+def _by_series(rows: pl.DataFrame, column: str) -> dict[Key, Years]:
+    """In the units that providers write."""
+    found: dict[Key, Years] = defaultdict(dict)
+    for *labels, value in rows.select(*KEY, column).iter_rows():
+        key = Key(*labels)
+        scaled = None if value is None else value * words.as_sent(key.variable)[0]
+        found[key._replace(year=None)][key.year or 0] = scaled
+    return found
+
+
+def _largest_step(was: Years, moved: Years) -> float:
+    """From 0 to 1: how far a value is from the one that it replaces, or else the year before's."""
+    pairs = ((was.get(year, was.get(year - 1)) or 0, value or 0) for year, value in moved.items())
+    return float(max(abs(b - a) / (abs(a) + abs(b) or 1) for a, b in pairs))
+
+
+def _title(key: Key, with_area: bool) -> str:
+    unit = words.as_sent(key.variable)[1]
+    title = words.joined(words.variable_name(key.variable), words.part(key._asdict()))
+    return f"{f'{words.place(key.area)}: ' * with_area}{title}{f' ({unit})' * bool(unit)}"
 
 
 def old_and_new(
-    was: dict[int, Any], moved: dict[int, Any], old: str, new: str
+    was: Years, moved: Years, old: str, new: str
 ) -> list[Line | Points]:
     """The old series, and a dashed one that leaves it only where a value moves."""
     now = was | moved

@@ -9,8 +9,8 @@ from salmondb.workflows.report.labels import counted
 _MOST_CELLS, _MOST_ROWS, _LONGEST_TEXT = 10_000, 500, 2_000
 
 
-def as_text(rows: pl.DataFrame) -> pl.DataFrame:
-    """Lists, intervals and the like become text, since a cell of a table or CSV file holds one."""
+def _as_text(rows: pl.DataFrame) -> pl.DataFrame:
+    """Lists, intervals and the like become text, since a cell holds one value."""
 
     def flat(column: pl.Series) -> pl.Series:
         kind = column.dtype
@@ -27,7 +27,7 @@ def as_text(rows: pl.DataFrame) -> pl.DataFrame:
 
 def rows_table(rows: pl.DataFrame) -> Table:
     most = max(1, min(_MOST_ROWS, _MOST_CELLS // rows.width))
-    shown = as_text(rows.head(most)).with_columns(pl.col(pl.String).str.slice(0, _LONGEST_TEXT))
+    shown = _as_text(rows.head(most)).with_columns(pl.col(pl.String).str.slice(0, _LONGEST_TEXT))
     formats = ("d" if k.is_integer() else ".10g" if k.is_numeric() else None for k in shown.dtypes)
     columns = [Column(*column) for column in zip(shown.columns, formats, strict=True)]
     note = f"These are the first {most:,}; the CSV file has them all." * (rows.height > most)

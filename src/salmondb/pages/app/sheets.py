@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 Kind = Literal["bad", "warning", "changed", "found"]  # the most pressing first
 _WHOLE = 5_000  # cells. A larger sheet shows its top, and the rows around its marks
-_TOP, _AROUND, _MOST_COLUMNS = 8, 2, 200
+_TOP, _AROUND, _IN_VIEW = 8, 2, 14  # rows
+_MOST_COLUMNS = 200
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class ShownSheet:
     file: str
     name: str | None
     hidden: bool
-    letters: list[str]
+    columns: list[tuple[str, str]]  # each letter, and the heading that stays in view under it
     rows: list[tuple[int, list[ShownCell]]]  # by their numbers, which may skip
     whole: bool
     marked: bool
@@ -59,6 +60,8 @@ def shown(file: str, sheet: "DisplaySheet", marks: Iterable[Mark]) -> ShownSheet
         first = [*dict.fromkeys([*range(_TOP), *near, *range(height - _TOP, height)])]
         rows = sorted(r for r in first[: _WHOLE // len(columns)] if 0 <= r < height)
 
+    headings = _headings(sheet, columns) if height > _IN_VIEW else {}
+
     def cells(row: int) -> list[ShownCell]:
         names = (address(row, column) for column in columns)
         return [
@@ -70,11 +73,17 @@ def shown(file: str, sheet: "DisplaySheet", marks: Iterable[Mark]) -> ShownSheet
         file,
         sheet.name,
         sheet.hidden,
-        [letters(column) for column in columns],
+        [(letters(column), headings.get(column, "")) for column in columns],
         [(row + 1, cells(row)) for row in rows],
         whole=(len(rows), len(columns)) == (height, width) and not sheet.cut,
         marked=bool(by_cell),
     )
+
+
+def _headings(sheet: "DisplaySheet", columns: Sequence[int]) -> dict[int, str]:
+    """The row near the top with the most words, as a help in scrolling. Nothing is read by it."""
+    rows = ({c: sheet.cells.get(address(row, c), "") for c in columns} for row in range(_TOP))
+    return max(rows, key=lambda row: sum(any(map(str.isalpha, text)) for text in row.values()))
 
 
 def of_preview(preview: "Preview") -> Iterator[ShownSheet]:

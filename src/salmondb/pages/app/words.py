@@ -7,7 +7,7 @@ from salmondb.schemas.areas import AREAS
 from salmondb.schemas.variables import INPUTS
 from salmondb.workflows.report.labels import area_name, in_words
 
-EXACT = ",.10g"
+EXACT = ",.8g"  # every digit of a count of fish
 EVERY_YEAR = "Every year"
 
 

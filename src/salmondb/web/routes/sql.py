@@ -7,9 +7,9 @@ from fastapi.responses import Response
 
 from salmondb.api import browsing
 from salmondb.api.browsing import View
-from salmondb.pages.app.rows import as_text, rows_table
+from salmondb.pages.app.rows import rows_table
 from salmondb.schemas.findings import SalmonError
-from salmondb.schemas.text import csv_for_people
+from salmondb.schemas.text import for_excel
 from salmondb.web.errors import status_of
 from salmondb.web.routing import route
 from salmondb.web.settings import QUERY, QUERY_MEGABYTES, QUERY_ROWS, QUERY_SECONDS
@@ -50,4 +50,4 @@ def query_box(visit: Visiting, at: str = "", q: str = "") -> Response:
 @route("GET", "/sql.csv", "reader")
 def query_rows(visit: Visiting, q: str, at: str = "") -> Response:
     view = visit.view(at)
-    return attachment(f"query at {view.label}.csv", csv_for_people(as_text(answer(visit, view, q))))
+    return attachment(f"query at {view.label}.csv", for_excel(browsing.as_csv(answer(visit, view, q))))
