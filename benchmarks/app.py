@@ -108,7 +108,10 @@ def main(demo: str, folder: Path) -> None:
         report("30 people browsing, 95th percentile", browse(people, 0))
 
         times = [upload(api, book) for book in books if book.stem[:2] in ("FI", "IR", "NO", "QC")]
-        report("One workbook's preview", f"{statistics.median(times):.1f} s, at most {max(times):.1f} s")
+        report(
+            "One workbook's preview",
+            f"{statistics.median(times):.1f} s, at most {max(times):.1f} s",
+        )
         start, before = time.perf_counter(), len(app.office.submissions())
         with ThreadPoolExecutor(len(books)) as pool:
             list(pool.map(upload, [api for _, api in people], books))

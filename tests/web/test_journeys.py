@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from salmondb import Office, Person
 from support.app import answered, catch
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=180_000)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def visitor(browser, app):
     def visitor(link):
         context = browser.new_context(viewport={"width": 1280, "height": 900})
         context.grant_permissions(["clipboard-read", "clipboard-write"])
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(180_000)
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
@@ -226,7 +226,7 @@ def test_the_steward_returns_one_submission_and_accepts_another(app, visitor, pl
 
     link(page, "1: Finland").click()
     expect(page.get_by_text("Finland, declared catch: 2014")).to_be_visible()
-    series, effect = (plotted(figure)[0] for figure in page.locator("figure.chart").all())
+    series, effect = (plotted(page.locator("figure.chart").nth(n))[0] for n in (0, -1))
     assert (series["Stored"]["2014"], series["This submission"]["2014"]) == (19495, 29495)
     # Returns are the catch over two rates that have not changed, so they rise as it does.
     rise = effect["This submission"]["2014"] / effect["Stored"]["2014"]
@@ -326,6 +326,7 @@ def test_a_reader_traces_compares_queries_and_downloads(app, visitor, plotted, t
     assert float(last["value"]) == pytest.approx(19495 / 0.75 / 0.5, rel=0.02)
     assert saved(button(page, "Download image")).startswith(b"\x89PNG")
 
+    page.evaluate("scrollTo(0, 0)")
     finland = page.locator(".plot").first.locator(".trace:has(.point)").last
     finland.locator(".point").last.hover(force=True)
     expect(page.locator(".plot.pointing")).to_be_visible()

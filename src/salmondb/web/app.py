@@ -17,8 +17,8 @@ def create_app(site: Site) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         to_thread.current_default_thread_limiter().total_tokens = _THREADS
-        with site.running():
-            yield
+        site.start()
+        yield
 
     app = FastAPI(
         title="salmondb",

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment
 
 from salmondb.api.browsing import labels
-from salmondb.pages.app.words import exact
+from salmondb.pages.app.words import exact, spaced
 from salmondb.pages.kit import shell
 from salmondb.schemas.areas import AREAS
 from salmondb.schemas.checks.wording import listed
@@ -60,6 +60,7 @@ def _environment() -> Environment:
         in_words=labels.in_words,
         listed=listed,
         roughly=lambda number: f"{float(f'{number:.2g}'):,.0f}",
+        spaced=spaced,
         when=_when,
         year_spans=year_spans,
     )

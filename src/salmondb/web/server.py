@@ -2,6 +2,7 @@
 
 import logging
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -46,8 +47,23 @@ def serve(settings: Settings, open_browser: bool, say: Callable[[str], None]) ->
             ws="none",
             timeout_graceful_shutdown=5,
         )
-        with suppress(KeyboardInterrupt):
-            uvicorn.Server(config).run([listener])
+        # Python warns of the locks that a stopped worker leaves, and then clears them itself.
+        sys.warnoptions.append("ignore:resource_tracker")
+        try:
+            with suppress(KeyboardInterrupt):
+                _Server(config, site).run([listener])
+        finally:
+            site.stop()
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, site: Site) -> None:
+        super().__init__(config)
+        self._site = site
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._site.stop()  # first, so that requests which wait for a worker get their answer
+        await super().shutdown(sockets)
 
 
 def _listening(settings: Settings) -> socket.socket:

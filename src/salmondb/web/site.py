@@ -2,8 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TypeVar
 
@@ -36,6 +35,8 @@ class Site:
         self.queries = Pool(cores, ready=1, queue=30, patience=20)
         self.tasks = Pool(2, ready=0, queue=30, patience=120)
         self.assessor = Assessor()
+        self._pools = self.uploads, self.queries, self.tasks, self.assessor.pool
+        self._stopping = threading.Event()
 
     def soon(self, doing: str, key: Hashable, make: Callable[[], T]) -> T:
         """A slow result, kept under `key`. Until it is ready, this raises `StillWorkingError`."""
@@ -44,22 +45,18 @@ class Site:
         except TimeoutError:
             raise StillWorkingError(doing) from None
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        pools = self.uploads, self.queries, self.tasks, self.assessor.pool
-        stopping = threading.Event()
+    def start(self) -> None:
+        threading.Thread(target=self._keep_tidy, daemon=True).start()
 
-        def keep_tidy() -> None:
-            wait = 0.5  # the first page comes before the workers
-            while not stopping.wait(wait):
-                wait = _TIDY_EVERY
-                for pool in pools:
-                    pool.tidy()
+    def _keep_tidy(self) -> None:
+        wait = 0.5  # the first page comes before the workers
+        while not self._stopping.wait(wait):
+            wait = _TIDY_EVERY
+            for pool in self._pools:
+                pool.tidy()
 
-        threading.Thread(target=keep_tidy, daemon=True).start()
-        try:
-            yield
-        finally:
-            stopping.set()
-            for pool in pools:
-                pool.close()
+    def stop(self) -> None:
+        """End every worker. A write that was under way leaves the warehouse as it was."""
+        self._stopping.set()
+        for pool in self._pools:
+            pool.close()

@@ -63,9 +63,7 @@ def _title(key: Key, with_area: bool) -> str:
     return f"{f'{words.place(key.area)}: ' * with_area}{title}{f' ({unit})' * bool(unit)}"
 
 
-def old_and_new(
-    was: Years, moved: Years, old: str, new: str
-) -> list[Line | Points]:
+def old_and_new(was: Years, moved: Years, old: str, new: str) -> list[Line | Points]:
     """The old series, and a dashed one that leaves it only where a value moves."""
     now = was | moved
     years = range(min(now), max(now) + 1)

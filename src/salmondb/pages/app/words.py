@@ -15,6 +15,11 @@ def exact(number: float | None) -> str:
     return "–" if number is None else format(number, EXACT)
 
 
+def spaced(number: float | None) -> str:
+    """With no comma, for the grid, where a comma may be someone's decimal mark."""
+    return exact(number).replace(",", "\N{NARROW NO-BREAK SPACE}")
+
+
 def place(code: str | None) -> str:
     return area_name(code) if code in AREAS else code or ""
 

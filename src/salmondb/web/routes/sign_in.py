@@ -36,7 +36,9 @@ def welcome(visit: Visiting, key: str = "") -> Response:
         return visit.page("sign_in", invited=invited, key=key)
     if visit.person:  # people come back by the link in their mail
         return visit.redirect(visit.url("/"))
-    raise signed_out(_SPENT) if key else signed_out()
+    if key:
+        raise signed_out(_SPENT)
+    return visit.page("error", title="Sign in", refusal=signed_out("You need a link."))
 
 
 @route("POST", access.SIGN_IN, "anyone")

@@ -50,4 +50,6 @@ def query_box(visit: Visiting, at: str = "", q: str = "") -> Response:
 @route("GET", "/sql.csv", "reader")
 def query_rows(visit: Visiting, q: str, at: str = "") -> Response:
     view = visit.view(at)
-    return attachment(f"query at {view.label}.csv", for_excel(browsing.as_csv(answer(visit, view, q))))
+    return attachment(
+        f"query at {view.label}.csv", for_excel(browsing.as_csv(answer(visit, view, q)))
+    )
