@@ -19,6 +19,7 @@ _IMPORTED_LATE = {"xr": xarray} | {
     for module in (advice, compare, fitting, indicators, retrospective)
     for name, value in vars(module).items()
 }
+_IMPORTED_LATE |= {name: getattr(salmondb, name) for name in salmondb.__all__}
 
 
 def _fields(annotation, seen):

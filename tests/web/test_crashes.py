@@ -48,8 +48,12 @@ def test_during_uploads(app):
 def test_during_accepts(app):
     steward, path = app.script("Steward", "steward"), app.warehouse.path
     draft = path.with_name(f"{path.name}.draft")
+
+    def swapped():
+        return path.stat().st_mtime_ns != before
+
     # While the copy of the warehouse is being written, and just as it has been swapped in.
-    for year, moment in ((2001, draft.exists), (2002, lambda: path.stat().st_mtime_ns != before)):
+    for year, moment in ((2001, draft.exists), (2002, swapped)):
         seen = app.office.submit(catch("FI", year, 1000))
         here = f"/submissions/{app.office.send(seen.submission.id).id}"
         body, before = {"preview": seen.preview.digest}, path.stat().st_mtime_ns

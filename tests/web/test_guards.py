@@ -31,7 +31,8 @@ ALLOWED = {
     "steward": """POST /call, GET /people, POST /people, POST /people/revoke, GET /inbox,
         POST /submissions/{id}/accept, POST /submissions/{id}/return, GET /findings,
         POST /findings/accept, POST /history/release, POST /history/{number}/revert, GET /fill,
-        POST /fill, POST /fill/catches, POST /assessment/start, POST /assessment/cancel,
+        POST /history/reconstruct, POST /fill, POST /fill/catches,
+        POST /assessment/start, POST /assessment/cancel,
         POST /api/v1/submissions/{id}/accept, POST /api/v1/submissions/{id}/return""",
 }
 NEEDS = {tuple(one.split()): role for role, listed in ALLOWED.items() for one in listed.split(",")}

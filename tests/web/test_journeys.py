@@ -240,6 +240,9 @@ def test_the_steward_returns_one_submission_and_accepts_another(app, visitor, pl
         "Finnish office, accepted by The steward"
     )
     look(page, "history")
+    button(page, "Bring the estimates up to date").click()
+    expect(button(page, "Bring the estimates up to date")).to_have_count(0)
+    assert not app.warehouse.sql("select bool_or(stale) from estimates").item()
 
     tab(page, "Findings")
     page.get_by_text("Accept this value").first.click()
@@ -293,7 +296,7 @@ def test_the_steward_fills_releases_and_assesses(app, visitor):
     expect(page.locator(".answer").first).to_contain_text("No catch is advised in North America")
     page.get_by_label("Catch (fish)").fill("1500")  # not one of the usual options
     page.get_by_label("Year").select_option("2016")
-    page.get_by_label("Objective").select_option(index=1)
+    page.get_by_role("combobox", name="Objective").select_option(index=1)
     button(page, "Show the risk").click()
     expect(page.locator(".answer").last).to_contain_text("With 1,500 fish in North America in 2016")
     look(page, "assessment")

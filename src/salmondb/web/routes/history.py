@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any
 
-import polars as pl
 from fastapi import Form, Query
 from fastapi.responses import Response
 
@@ -95,6 +94,12 @@ def revert(visit: Visiting, number: int, message: Annotated[str, Form()] = "") -
     return visit.redirect(visit.url(f"/history/{made.revision}"))
 
 
+@route("POST", "/history/reconstruct", "steward")
+def reconstruct(visit: Visiting) -> Response:
+    visit.site.tasks.run(TASK, visit.site.warehouse.reconstruct, author=visit.me.name)
+    return visit.redirect(visit.url("/history"))
+
+
 @route("POST", "/history/release", "steward")
 def release(
     visit: Visiting, name: Annotated[str, Form()] = "", message: Annotated[str, Form()] = ""
@@ -123,9 +128,7 @@ def compare(visit: Visiting, old: str, new: str = "") -> Response:
         old=before,
         blocks=_difference(before, after),
         effect=list(effect.blocks(moves, before.estimates, areas, *map(_named, (before, after)))),
-        stale=[
-            side.label for side in (before, after) if side.estimates.select(pl.any("stale")).item()
-        ],
+        stale=[side.label for side in (before, after) if side.is_stale],
     )
 
 

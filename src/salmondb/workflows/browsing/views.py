@@ -94,6 +94,13 @@ class View:
         return self._rows(self.views.tables, f"from estimates order by {', '.join(ESTIMATE_KEY)}")
 
     @property
+    def is_stale(self) -> bool:
+        """Whether inputs have been stored since the estimates were made."""
+        query = """select coalesce(max(revision), 0) > coalesce((from runs select max(revision)), 0)
+            from revisions where cells > 0"""
+        return bool(self._rows(self.views.small, query).item())
+
+    @property
     def variables(self) -> pl.DataFrame:
         return self._rows(self.views.small, "from variables")
 

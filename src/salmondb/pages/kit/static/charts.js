@@ -88,7 +88,10 @@ async function drawFigure(holder, figure) {
 }
 
 function followLinks(plot) {
-  const linkOf = ({ points }) => points.find((point) => point.customdata)?.customdata;
+  // A point without a link may lie right on top of one that has a link.
+  const linkOf = ({ points: [{ x, y, customdata }] }) =>
+    customdata ??
+    plot.data.map((trace) => trace.customdata?.find((_, i) => trace.x[i] === x && trace.y[i] === y)).find(Boolean);
   plot.on("plotly_hover", (event) => plot.classList.toggle("pointing", Boolean(linkOf(event))));
   plot.on("plotly_unhover", () => plot.classList.remove("pointing"));
   plot.on("plotly_click", (event) => linkOf(event) && location.assign(linkOf(event)));
