@@ -71,4 +71,4 @@ class Submission:
     errors: int
     warnings: int
     changes: int
-    fish_at_stake: float  # in its warnings, and in the past estimates that it moves
+    fish_at_stake: float  # in its warnings or in the past estimates that it moves, if more

@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Query
 from pydantic import BeforeValidator, Field
 
+from salmondb.schemas.findings import UsageError
 from salmondb.schemas.variables import EARLIEST_YEAR, LATEST_YEAR
 
 
@@ -17,3 +18,11 @@ T = TypeVar("T")
 OrBlank = Annotated[T | None, BeforeValidator(_blank_as_none)]
 Year = OrBlank[Annotated[int, Field(ge=EARLIEST_YEAR, le=LATEST_YEAR)]]
 Several = Annotated[list[str] | None, Query()]
+
+
+def span(first: int | None, last: int | None) -> tuple[int, int] | None:
+    if first and last and EARLIEST_YEAR <= first <= last <= LATEST_YEAR:
+        return first, last
+    if first or last:
+        raise UsageError("Give both the first and the last year, in that order, or neither.")
+    return None

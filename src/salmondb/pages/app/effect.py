@@ -12,6 +12,7 @@ from salmondb.workflows.report.labels import counted, in_words
 
 _ORDER = {"returns": 0, "spawners": 1, "pfa": 2}
 _MOST_PANELS, _FIRST_ROWS, _MOST_ROWS = 9, 12, 300
+_SLIGHT = 0.1  # percent. Smaller moves are only in the last table
 _SERIES = ["quantity", "area", "age"]
 
 
@@ -23,14 +24,15 @@ def blocks(
         yield Paragraph("No estimate of returns, spawners or pre-fishery abundance (PFA) moves.")
         return
     ordered = moves.sort(
-        -pl.col("change").abs(),
+        -pl.coalesce("change", "new", "old").abs(),
         pl.col("quantity").replace_strict(_ORDER),
         "area",
         "age",
         "year",
         nulls_last=True,
     )
-    own = _own(ordered, areas)
+    marked = ordered.filter(pl.col("percent").abs().fill_null(100) >= _SLIGHT)
+    own = _own(marked if marked.height else ordered, areas)
     series = own.sort(pl.col("quantity").replace_strict(_ORDER), "area", "age")
     panels = [
         _panel(rows, estimates, old, new) for rows in series.partition_by(_SERIES)[:_MOST_PANELS]
@@ -40,7 +42,9 @@ def blocks(
     yield _table("The largest moves" if own.height > _FIRST_ROWS else "The moves", own, _FIRST_ROWS)
     if ordered.height > min(own.height, _FIRST_ROWS):
         every = _table("Every area, with totals", ordered, _MOST_ROWS)
-        yield Details(f"All {counted(ordered.height, 'estimate')} that move", [every])
+        yield Details(
+            f"All {counted(ordered.height, 'estimate')} that move, however slightly", [every]
+        )
 
 
 def _own(moves: pl.DataFrame, areas: Sequence[str]) -> pl.DataFrame:
@@ -80,5 +84,8 @@ def _table(caption: str, moves: pl.DataFrame, most: int) -> Table:
         Column("Change (fish)", "+,.0f"),
         Column("Change (%)", "+,.1f"),
     ]
-    note = "A dash means that there is no such estimate on that side."
-    return Table(caption, columns, rows, note=note if moves["change"].has_nulls() else "")
+    notes = (
+        "A dash means that there is no such estimate on that side." * moves["change"].has_nulls(),
+        f"These are the first {most} of {moves.height:,}." * (moves.height > most),
+    )
+    return Table(caption, columns, rows, note=" ".join(notes).strip())

@@ -13,7 +13,7 @@ from salmondb.api.browsing import View, assessments
 from salmondb.pages.kit.shell import with_linked_scripts
 from salmondb.schemas.findings import SalmonError, UsageError
 from salmondb.web import assets
-from salmondb.web.forms import OrBlank, Year
+from salmondb.web.forms import OrBlank, Year, span
 from salmondb.web.routing import route
 from salmondb.web.settings import TASK
 from salmondb.web.visit import Visit, Visiting, attachment
@@ -92,6 +92,8 @@ def start(
     visit: Visiting,
     at: Annotated[str, Form()],
     model: Annotated[list[str] | None, Form()] = None,
+    first: Annotated[int | None, Form()] = None,
+    last: Annotated[int | None, Form()] = None,
     draws: Annotated[int | None, Form()] = None,
     tune: Annotated[int | None, Form()] = None,
     allow_unconverged: Annotated[bool, Form()] = False,
@@ -102,7 +104,7 @@ def start(
     out, fits = assessments.folders(site.path, release)
     job = partial(
         site.warehouse.assess, out, at=release, fits=fits, models=model or [], draws=draws,
-        tune=tune, allow_unconverged=allow_unconverged,
+        tune=tune, years=span(first, last), allow_unconverged=allow_unconverged,
     )  # fmt: skip
     site.assessor.start(release, visit.me.name, job)
     return visit.redirect(visit.url("/assessment", at=release))

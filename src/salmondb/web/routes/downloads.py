@@ -3,8 +3,7 @@
 from fastapi.responses import Response
 
 from salmondb.api.browsing import INPUT_FORMATS, View, downloads, formats_of
-from salmondb.schemas.findings import UsageError
-from salmondb.web.forms import Year
+from salmondb.web.forms import Year, span
 from salmondb.web.routing import route
 from salmondb.web.settings import TASK
 from salmondb.web.visit import Visit, Visiting, attachment
@@ -27,11 +26,7 @@ def exported(
     years: tuple[int | None, int | None],
     nac_older: str | None,
 ) -> Response:
-    first, last = years
-    span = (first, last) if first and last and first <= last else None
-    if span is None and (first or last):
-        raise UsageError("Give both the first and the last year, in that order, or neither.")
-    site, asked = visit.site, (contract, format or None, view.ref, span, nac_older or None)
+    site, asked = visit.site, (contract, format or None, view.ref, span(*years), nac_older or None)
     made = site.results.get(
         ("export", view.state, asked),
         lambda: site.tasks.run(TASK, downloads.export, site.path, *asked),

@@ -121,7 +121,7 @@ def summary(seen: Preview) -> dict[str, Any]:
         "errors": faults,
         "warnings": len(seen.findings) - faults,
         "changes": seen.changes.height,
-        "fish_at_stake": _fish_in_doubt(seen.findings) + _fish_revised(seen.effect),
+        "fish_at_stake": max(_fish_in_doubt(seen.findings), _fish_revised(seen.effect)),
     }
 
 

@@ -73,7 +73,7 @@ const TRACES = {
     const points = { ...scatter(layer, figure), mode: "markers", cliponaxis: false };
     const size = layer.size ?? (layer.hollow ? 7 : 6);
     points.marker = { color, size, symbol: `${layer.symbol ?? "circle"}${layer.hollow ? "-open" : ""}` };
-    if (layer.hollow) points.marker.line = { width: 2 };
+    if (layer.hollow) points.marker.line = { width: size > 10 ? 1 : 2 };
     if (low) points.error_y = { array: apart(high), arrayminus: apart(low), color, thickness: 1, width: 0 };
     return [points];
   },
