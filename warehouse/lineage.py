@@ -46,34 +46,35 @@ def _choices(cells: pl.DataFrame, column: str) -> str:
     return year_spans(labels) if column == "year" else ", ".join(labels)
 
 
-def trace(
-    con: Connection, point: Point, sources: Iterable[int]
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Every estimate and observation that the ids in `sources` depend on, directly or not."""
-    estimates = frame(
-        con,
-        """select id, quantity, area, age, year, mean, sd, basis, stale, formula, sources
-        from store.estimates_at(?)""",
-        point.ref,
-    )
-    links = dict(estimates.select("id", "sources").iter_rows())
-    reached = dict.fromkeys(sources)
-    queue = list(reached)
-    for source in queue:
-        new = [further for further in links.get(source, ()) if further not in reached]
-        reached.update(dict.fromkeys(new))
-        queue.extend(new)
-    order = pl.DataFrame({"id": queue}, schema={"id": pl.Int64})
-    inputs = frame(
-        con,
-        """select o.id, variable, area, age, year, bound, category, value, basis, printed, reason,
-            o.revision, file, sheet, cell, heading as "column", submission
-        from store.observations as o
-        left join store.submissions using (submission)
-        where o.id in (select unnest(?::bigint[]))""",
-        queue,
-    )
-    return (
-        order.join(estimates, on="id", maintain_order="left"),
-        order.join(inputs, on="id", maintain_order="left"),
-    )
+class Lineage:
+    """Every estimate at one moment with what it was made from, and every observation."""
+
+    def __init__(self, con: Connection, point: Point) -> None:
+        self.estimates = frame(
+            con,
+            """select id, quantity, area, age, year, mean, sd, basis, stale, formula, sources
+            from store.estimates_at(?)""",
+            point.ref,
+        )
+        self._inputs = frame(
+            con,
+            """select o.id, variable, area, age, year, bound, category, value, basis, printed,
+                reason, o.revision, file, sheet, cell, heading as "column", submission
+            from store.observations as o
+            left join store.submissions using (submission)""",
+        )
+
+    def trace(self, sources: Iterable[int]) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The estimates and observations that the ids in `sources` depend on, directly or not."""
+        reached = dict.fromkeys(sources)
+        newest = list(reached)
+        while newest:
+            further = _in_order(newest, self.estimates)["sources"].to_list()
+            newest = [*dict.fromkeys(id for ids in further for id in ids if id not in reached)]
+            reached.update(dict.fromkeys(newest))
+        return _in_order(list(reached), self.estimates), _in_order(list(reached), self._inputs)
+
+
+def _in_order(ids: list[int], rows: pl.DataFrame) -> pl.DataFrame:
+    order = pl.DataFrame({"id": ids}, schema={"id": pl.Int64})
+    return order.join(rows, on="id", maintain_order="left")

@@ -14,8 +14,8 @@ from salmondb.schemas.variables import INPUTS
 from salmondb.warehouse import file
 from salmondb.warehouse.export.arrays import choose_options, read_cells
 from salmondb.warehouse.export.holes import Years
-from salmondb.warehouse.lineage import one_cell, trace
-from salmondb.warehouse.queries import Connection, Point, Ref, frame
+from salmondb.warehouse.lineage import Lineage, one_cell
+from salmondb.warehouse.queries import Connection, Point, Ref
 from salmondb.warehouse.releases import contracts_at
 from salmondb.warehouse.revisions import current_observations
 
@@ -63,9 +63,9 @@ def _explain(
             if prefix == contract.model:
                 arrays.setdefault(spec.name, (contract, spec.name))
     asks_input = name in INPUTS and (labels["bound"] or labels["category"])
+    lineage = Lineage(con, point)
     if name in QUANTITIES and not asks_input:
-        query = "select *, mean as value from store.estimates_at(?) where quantity = ?"
-        cells = frame(con, query, point.ref, name)
+        cells = estimates_of(lineage, name)
     elif name in INPUTS:
         cells = current_observations(con, point.ref, arrays=[]).filter(pl.col("variable") == name)
         cells = cells.with_columns(
@@ -79,8 +79,19 @@ def _explain(
     else:
         known = [*QUANTITIES, *INPUTS, *arrays]
         raise UsageError(f"'{name}' is no array, estimate or input.{suggestion(name, known)}")
+    return explained(name, cells, labels, lineage)
+
+
+def estimates_of(lineage: Lineage, quantity: str) -> pl.DataFrame:
+    return lineage.estimates.filter(quantity=quantity).with_columns(value="mean")
+
+
+def explained(
+    name: str, cells: pl.DataFrame, labels: Mapping[str, Any], lineage: Lineage
+) -> Explanation:
+    """The one of `cells` that has these labels."""
     cell = one_cell(cells, name, labels)
-    estimates, inputs = trace(con, point, cell["sources"])
+    estimates, inputs = lineage.trace(cell["sources"])
     return Explanation(
         name,
         {label: cell[label] for label in labels if cell.get(label) is not None},

@@ -137,7 +137,7 @@ def value(
         stored, made = view.observations.filter(*same, variable=topic.name), None
         blocks = [lineage.inputs("Where it was read", stored, to_cell)]
     else:
-        made = view.explain(topic.name, given)
+        made = series.explain(view, topic, given)
         direct = made.estimates.filter(pl.col("id").is_in(made.sources))
         blocks = [lineage.estimates(direct, to_estimate)] if direct.height else []
         if made.inputs.height:

@@ -1,8 +1,8 @@
 """Inputs, estimates and model arrays as series that can be drawn in one way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import polars as pl
 
@@ -12,6 +12,7 @@ from salmondb.schemas.names import suggestion
 from salmondb.schemas.quantities import QUANTITIES
 from salmondb.workflows import impact
 from salmondb.workflows.browsing.views import View
+from salmondb.workflows.explanation import Explanation, estimates_of, explained
 from salmondb.workflows.report import labels
 
 Kind = Literal["estimate", "input", "array"]
@@ -83,13 +84,24 @@ def series(view: View, topic: Topic) -> pl.DataFrame:
     elif topic.kind == "input":
         rows = view.observations.filter(variable=topic.name)
     else:
-        model, _, array = topic.name.partition(".")
-        rows = view.cells(model).filter(name=array)
+        rows = _cells(view, topic)
     whole = pl.concat([_COLUMNS.to_frame(), rows], how="diagonal_relaxed").select(list(_COLUMNS))
-    return whole.drop_nulls("value").sort(area_order(), *LABELS[1:])
+    return whole.drop_nulls("value").sort(_area_order(), *LABELS[1:])
 
 
-def area_order() -> pl.Expr:
+def _cells(view: View, array: Topic) -> pl.DataFrame:
+    model, _, name = array.name.partition(".")
+    return view.cells(model).filter(name=name)
+
+
+def explain(view: View, topic: Topic, given: Mapping[str, Any]) -> Explanation:
+    """As `Warehouse.explain`, for an estimate or a cell of an array."""
+    is_array = topic.kind == "array"
+    cells = _cells(view, topic) if is_array else estimates_of(view.lineage, topic.name)
+    return explained(topic.name, cells, given, view.lineage)
+
+
+def _area_order() -> pl.Expr:
     return pl.col("area").replace_strict(
         list(AREAS), range(len(AREAS)), default=None, return_dtype=pl.Int32
     )

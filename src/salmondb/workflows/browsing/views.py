@@ -1,10 +1,10 @@
 """The warehouse at one release or revision. What is read is kept until the file changes."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import polars as pl
 
@@ -13,10 +13,10 @@ from salmondb.schemas.contracts.base import Contract
 from salmondb.schemas.keys import KEY
 from salmondb.warehouse import copies, file, history
 from salmondb.warehouse.export.arrays import choose_options, read_cells
+from salmondb.warehouse.lineage import Lineage
 from salmondb.warehouse.queries import Point, Ref, resolve
 from salmondb.warehouse.releases import contracts_at
 from salmondb.workflows.browsing.memo import Memo
-from salmondb.workflows.explanation import Explanation, explain
 from salmondb.workflows.history import Difference, diff
 from salmondb.workflows.report import facts
 from salmondb.workflows.report.source import ESTIMATE_KEY, Snapshot
@@ -162,14 +162,12 @@ class View:
         return self._kept(
             self.views.tables,
             ("cells", model),
-            lambda at: read_cells(at.con, contract, at.point, None, options),
+            lambda at: read_cells(at.con, contract, at.point, None, options, "*"),
         )
 
-    def explain(self, name: str, labels: Mapping[str, Any]) -> Explanation:
-        return self.views.small.get(
-            (self.state, self.ref, "explain", name, *labels.items()),
-            lambda: explain(self.views.path, name, labels, self.ref, None, {}),
-        )
+    @property
+    def lineage(self) -> Lineage:
+        return self._kept(self.views.tables, "lineage", lambda at: Lineage(at.con, at.point))
 
     def since(self, earlier: "View") -> Difference:
         return self.views.tables.get(
