@@ -57,7 +57,8 @@ def test_a_submission_beside_the_command_line(app, steward):
     assert refusal(foreign) == (403, "outside-your-areas")
     made = provider.post("/submissions", files={"files": catch("FI", 2013, 13_000)})
     draft, here = made.json(), f"/submissions/{made.json()['id']}"
-    assert (made.status_code, draft["state"], draft["findings"]) == (201, "draft", [])
+    assert (made.status_code, draft["state"]) == (201, "draft")
+    assert [(f["check"], f["cell"]) for f in draft["findings"]] == [("rewritten-past", "E2")]
     assert [(c["old_value"], c["new_value"]) for c in draft["changes"]] == [(13_724, 13_000)]
     assert refusal(other.get(here)) == (404, "no-such-submission")
     assert provider.post(f"{here}/send").json()["state"] == "waiting"
@@ -117,4 +118,4 @@ def test_schemathesis_finds_nothing(app, steward, tmp_path):
     ]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert ran.returncode == 0, ran.stdout + ran.stderr
-    assert "Tested: 12" in ran.stdout
+    assert "Tested: 11" in ran.stdout  # every operation but the description itself

@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from salmondb import Office, Person
 from support.app import answered, catch
 
-expect.set_options(timeout=180_000)
+expect.set_options(timeout=120_000)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def visitor(browser, app):
     def visitor(link):
         context = browser.new_context(viewport={"width": 1280, "height": 900})
         context.grant_permissions(["clipboard-read", "clipboard-write"])
-        context.set_default_timeout(180_000)
+        context.set_default_timeout(120_000)
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
@@ -338,7 +338,7 @@ def test_a_reader_traces_compares_queries_and_downloads(app, visitor, plotted, t
     expect(page.get_by_text("R = C / H")).to_be_visible()
     look(page, "value")
     page.get_by_role("row", name="Declared catch").get_by_role("link").click()
-    expect(page.locator(".sheet .found")).to_have_text("► 19495")
+    expect(page.locator(".sheet .found")).to_have_text("► 19,495")
     look(page, "file")
 
     tab(page, "History")
