@@ -64,6 +64,9 @@ def demo() -> None:
 
 def load() -> None:
     Path("suède.csv").write_bytes(revised_catch(2400))
+    if sys.platform == "win32":  # where any open reader stops a change
+        with DB.open("rb"):
+            assert salmondb("load", "suède.csv", status=1)["code"] == "warehouse-busy"
     salmondb("load", "suède.csv", "--message", "Suède, révisée")
     assert stored_catch() == 2400
     salmondb("sql", "select note from notes where area = 'SW'", "--out", "notes.csv")
