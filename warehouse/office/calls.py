@@ -3,7 +3,7 @@
 from datetime import date
 
 from salmondb.schemas.office import Call
-from salmondb.warehouse.office.file import Connection, stamp, with_times
+from salmondb.warehouse.office.file import Connection, fields_of, stamp
 
 
 def open_call(con: Connection, year: int, deadline: date | None, author: str) -> None:
@@ -20,4 +20,4 @@ def current(con: Connection) -> Call | None:
     if row is None:
         return None
     deadline = row["deadline"] and date.fromisoformat(row["deadline"])
-    return Call(**with_times(row) | {"deadline": deadline})
+    return Call(**fields_of(row, deadline=deadline))

@@ -60,12 +60,12 @@ def stamp(moment: datetime | None = None) -> str:
     return (moment or now()).isoformat(timespec="microseconds")
 
 
-def with_times(row: sqlite3.Row) -> dict[str, Any]:
-    """A row as a dictionary, with each column that ends in `_at` as a time."""
+def fields_of(row: sqlite3.Row, **parsed: Any) -> dict[str, Any]:
+    """A row by column. Those that end in `_at` become times, and `parsed` replaces others."""
     return {
         name: datetime.fromisoformat(value) if value and name.endswith("_at") else value
         for name, value in dict(row).items()
-    }
+    } | parsed
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from typing import Literal
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.names import suggestion
 from salmondb.schemas.office import Person, Role
-from salmondb.warehouse.office.file import Connection, now, stamp, with_times
+from salmondb.warehouse.office.file import Connection, fields_of, now, stamp
 
 Kind = Literal["link", "token", "session"]
 LIFETIMES: dict[Kind, timedelta] = {
@@ -23,7 +23,7 @@ _COLUMNS = "name, role, areas, invited_at, last_signed_in_at, revoked_at"
 
 
 def _person(row: sqlite3.Row) -> Person:
-    return Person(**with_times(row) | {"areas": tuple(json.loads(row["areas"]))})
+    return Person(**fields_of(row, areas=tuple(json.loads(row["areas"]))))
 
 
 def _folded(name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from salmondb.schemas.office import Submission
-from salmondb.warehouse.office.file import Connection, stamp, with_times
+from salmondb.warehouse.office.file import Connection, fields_of, stamp
 
 _SELECT = """select
     id, state, sender, call_year, options, created_at, message, sent_at, decided_by, decided_at,
@@ -24,7 +24,7 @@ _LARGEST_ID = 2**63 - 1
 def _submission(row: sqlite3.Row) -> Submission:
     lists = {name: tuple(json.loads(row[name])) for name in ("files", "areas")}
     mappings = {name: json.loads(row[name]) for name in ("options", "answers")}
-    return Submission(**with_times(row) | lists | mappings)
+    return Submission(**fields_of(row, **lists, **mappings))
 
 
 def _stored(columns: dict[str, Any]) -> list[Any]:

@@ -54,7 +54,7 @@ def cookie_name(settings: Settings) -> str:
 def add_routes(app: FastAPI) -> None:
     for declared in ROUTES:
         in_api = declared.path.startswith(API)
-        security = [] if declared.role == "anyone" else [{"token": []}]
+        security: list[Any] = [] if declared.role == "anyone" else [{"token": []}]
         app.router.add_api_route(
             declared.path,
             declared.endpoint,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -12,7 +13,7 @@ from salmondb.warehouse import file as warehouse_file
 from salmondb.warehouse.office import calls, file, people, submissions
 from salmondb.workflows.office import interrupted
 
-_AREAS = {
+_AREAS: dict[str, Any] = {
     "area": pl.String,
     "name": pl.String,
     "state": pl.String,
