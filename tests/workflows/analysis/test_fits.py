@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -203,3 +204,10 @@ def test_a_retrospective_refits_shorter_spans_of_the_same_data(demo, fits, tmp_p
     ]
     assert result.skill.filter(quantity="pfa")["variant"].n_unique() == 3
     assert "best first: common-year 0.00, naive" in result.sentence
+
+
+def test_a_variant_is_named_wherever_its_fit_is(pfa_fits):
+    fit = read_fit(pfa_fits["nac-pfa"])
+    variant = replace(fit, manifest=fit.manifest | {"choices": {"variant": "common-year"}})
+    assert fit.label == "nac-pfa on release wgnas-2015, 1978-2014"
+    assert variant.label == "nac-pfa (common-year) on release wgnas-2015, 1978-2014"

@@ -61,7 +61,9 @@ class Fit:
 
     @property
     def label(self) -> str:
-        return f"{self.model} on {self.source}, {self.manifest['years'][0]}-{self.last_year}"
+        variant = self.manifest.get("choices", {}).get("variant", "published")
+        model = self.model if variant == "published" else f"{self.model} ({variant})"
+        return f"{model} on {self.source}, {self.manifest['years'][0]}-{self.last_year}"
 
     @property
     def faults(self) -> str:
