@@ -295,7 +295,7 @@ def test_the_steward_fills_releases_and_assesses(app, visitor):
     page.get_by_role("heading", name="Advice", exact=True).wait_for(timeout=600_000)
     expect(page.locator(".answer").first).to_contain_text("No catch is advised in North America")
     page.get_by_label("Catch (fish)").fill("1500")  # not one of the usual options
-    page.get_by_label("Year").select_option("2016")
+    page.get_by_role("combobox", name="Year").select_option("2016")
     page.get_by_role("combobox", name="Objective").select_option(index=1)
     button(page, "Show the risk").click()
     expect(page.locator(".answer").last).to_contain_text("With 1,500 fish in North America in 2016")
