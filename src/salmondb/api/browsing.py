@@ -36,5 +36,6 @@ def public_query(
 ) -> pl.DataFrame:
     """One select over the public views, within limits."""
     return queries.query(
-        path, sql, at, public_only=True, max_rows=rows, max_seconds=seconds, max_megabytes=megabytes
-    )
+        path, sql, at, public_only=True, max_rows=rows, max_seconds=seconds,
+        max_megabytes=megabytes, rare_types_as_text=True,
+    )  # fmt: skip

@@ -4,6 +4,7 @@ The query runs on a copy that is then thrown away, with DuckDB's file access swi
 connection has no path to the warehouse itself, whatever the statements are.
 """
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +28,8 @@ _WRITING = {
 _CLOSED = """set allow_persistent_secrets = false; set python_enable_replacements = false;
     set enable_external_access = false; set lock_configuration = true"""
 _BATCH = 2048  # rows
+# Some values of these do not survive Polars or Python: the date 'infinity', the largest UHUGEINT.
+_RARE = re.compile(r"\b(INTERVAL|UNION|BIT|BLOB|UHUGEINT|VARINT|BIGNUM|DATE|TIME)")
 
 
 def query(
@@ -38,11 +41,13 @@ def query(
     max_rows: int | None = None,
     max_seconds: float | None = None,
     max_megabytes: int | None = None,
+    rare_types_as_text: bool = False,
 ) -> pl.DataFrame:
     """The rows of a query, with every view showing the release or revision `at`.
 
     `public_only` allows one select, over the public views and macros. `max_megabytes` bounds
-    DuckDB's working memory, and the size of the result.
+    DuckDB's working memory, and the size of the result. `rare_types_as_text` is for rows that are
+    only to be shown: dates, intervals and the like come as text.
     """
     with file.reading_apart(path) as con:
         view_at(con, resolve(con, at))
@@ -53,7 +58,10 @@ def query(
             if public_only:
                 require_public(con, sql)
             with _time_limit(con, max_seconds):
-                return _fetch(_run(con, sql), max_rows, max_megabytes)
+                result = _run(con, sql)
+                if rare_types_as_text:
+                    result = _with_text(result)
+                return _fetch(result, max_rows, max_megabytes)
         except (
             duckdb.Error,
             pl.exceptions.PolarsError,
@@ -80,6 +88,18 @@ def _run(con: Connection, sql: str) -> duckdb.DuckDBPyRelation:
             "That statement gives no rows. sql only reads: use a select.", code="query-failed"
         )
     return result
+
+
+def _with_text(result: duckdb.DuckDBPyRelation) -> duckdb.DuckDBPyRelation:
+    rare = [bool(_RARE.search(str(kind))) for kind in result.types]
+    if not any(rare):
+        return result
+    names = (name.replace('"', '""') for name in _distinct(result.columns))
+    columns = (
+        f'#{place}{"::varchar" * is_rare} as "{name}"'
+        for place, (name, is_rare) in enumerate(zip(names, rare, strict=True), 1)
+    )
+    return result.project(", ".join(columns))
 
 
 def _fetch(
