@@ -71,7 +71,9 @@ def status(path: Path, coverage: pl.DataFrame) -> CallStatus:
     rows = []
     for area in REPORTERS:
         held = stored.get(area, "missing")
-        latest = _standing([submission for submission in live if area in submission.areas])
+        # One that only revised earlier years, or was reverted, has not answered this call.
+        own = [s for s in live if area in s.areas and (s.state, held) != ("accepted", "missing")]
+        latest = _standing(own)
         # Values that were loaded from a terminal have no submission here.
         without = "accepted" if held in ("reported", "corrected") else "not started"
         progress = (latest.state, latest.id, latest.sender) if latest else (without, None, None)

@@ -104,15 +104,12 @@ def submit(
         return Review(visible(con, number, by), seen)
 
 
-def _preview(path: Path, submission: Submission, with_effect: bool) -> Preview:
-    with file.reading(path) as con:
-        files = submissions.files(con, submission.id)
-        permitted = submissions.permitted_areas(con, submission.id)
-    return previews.preview(path, files, submission.options, permitted, with_effect=with_effect)
-
-
 def review(path: Path, number: int, by: Person) -> Review:
-    seen = _preview(path, one(path, number, by), with_effect=True)
+    submission = one(path, number, by)
+    with file.reading(path) as con:
+        files = submissions.files(con, number)
+        permitted = submissions.permitted_areas(con, number)
+    seen = previews.preview(path, files, submission.options, permitted)
     with file.writing(path) as con:
         if visible(con, number, by).state in ("draft", "waiting"):
             submissions.update(con, number, **previews.summary(seen))
@@ -124,7 +121,9 @@ def send(
 ) -> Submission:
     with file.reading(path) as con:
         submission = _own(con, number, by, "sent", "draft")
-    seen = _preview(path, submission, with_effect=False)
+        files = submissions.files(con, number)
+    # The sender's areas as they are today, which may be fewer than when the draft was made.
+    seen = previews.preview(path, files, submission.options, areas_permitted(by), with_effect=False)
     if faults := errors(seen.findings):
         raise SalmonError(
             "A submission with errors cannot be sent. Mend them, and hand in the mended copy.",
