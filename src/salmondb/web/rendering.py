@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment
 
 from salmondb.api.browsing import labels
-from salmondb.pages.app.words import exact, spaced
+from salmondb.pages.app.words import about_typed, exact, spaced
 from salmondb.pages.kit import shell
 from salmondb.schemas.areas import AREAS
 from salmondb.schemas.checks.wording import listed
@@ -52,6 +52,7 @@ def _environment() -> Environment:
     environment = shell.templates("salmondb.web")
     environment.auto_reload = False
     environment.filters.update(
+        about_typed=about_typed,
         area_name=_area_name,
         capitalised=labels.capitalised,
         counted=labels.counted,

@@ -1,12 +1,79 @@
-"""The plots beside the grid: a small one for each row, and a large one for a doubted number."""
+"""The grid's sections and labels, and its plots: a small one for each row, a large for a doubt."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
+from salmondb.pages.app import words
 from salmondb.pages.kit import Figure, Line, Panel, Points
-from salmondb.workflows.browsing.grid import Row
+from salmondb.schemas.layouts import FORM_OF
+from salmondb.schemas.layouts.base import Column
+from salmondb.workflows.browsing.grid import Grid, Row
 
 WIDTH, HEIGHT, _EDGE = 132, 34, 5
 _YEARS = 20
+_SHORT = 20  # rows that need no sections
+_BOUNDS = {"min": "minimum", "max": "maximum"}
+_CATEGORIES = {"first_nations": "First Nations", "other": "other"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    number: int  # from 1, through the whole grid
+    row: Row
+    label: str
+    code: str  # its name in North America's model files, which its providers know it by
+
+
+def sections(grid: Grid) -> list[tuple[str, list[Entry]]]:
+    """The rows under headings. They keep the workbook's order, so that its row can be pasted."""
+    if grid.area in FORM_OF:
+        return [("", [Entry(n, row, row.column.label, "") for n, row in enumerate(grid.rows, 1)])]
+    columns = [row.column for row in grid.rows]
+    heading = _headings(columns)
+    found = []
+    for title, run in groupby(enumerate(grid.rows, 1), lambda pair: heading(pair[1].column)):
+        entries = [
+            Entry(
+                n,
+                row,
+                _label(row.column, known=(title, words.place(grid.area))),
+                row.column.heading,
+            )
+            for n, row in run
+        ]
+        found.append((title, entries))
+    return found
+
+
+def _headings(columns: list[Column]) -> Callable[[Column], str]:
+    """A long form goes through its fishing areas in turn, or else through the sizes of fish."""
+    if len(columns) <= _SHORT:
+        return lambda column: ""
+    areas = [area for area, _ in groupby(column.area for column in columns)]
+    if 1 < len(areas) == len(set(areas)):
+        return lambda column: words.place(column.area)
+    by_river = {column.variable for column in columns if column.category}
+
+    def size(column: Column) -> str:
+        if column.variable in by_river and not column.category:
+            return "Totals for all rivers"
+        return f"{column.age.capitalize()} salmon" if column.age else "Other numbers"
+
+    return size
+
+
+def _label(column: Column, known: tuple[str, ...]) -> str:
+    """`known` has the places that the page's headings name already."""
+    place, category = words.place(column.area), column.category
+    parts = (
+        words.variable_name(column.variable),
+        f"{column.age} salmon" if column.age else "",
+        "" if place in known else place,
+        _CATEGORIES.get(category, f"river category {category}") if category else "",
+        _BOUNDS.get(column.bound or "", ""),
+    )
+    return f"{words.joined(*parts)} ({column.unit})"
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """Numbers and labels as the app shows them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from salmondb.schemas.areas import AREAS
+from salmondb.schemas.findings import Finding
 from salmondb.schemas.variables import INPUTS
 from salmondb.workflows.report.labels import area_name, in_words
 
 EXACT = ",.8g"  # every digit of a count of fish
 EVERY_YEAR = "Every year"
+_THREE_DECIMALS = re.compile(r"[0-9]+[.,][0-9]{3}")
 
 
 def exact(number: float | None) -> str:
@@ -38,6 +41,20 @@ def joined(*parts: str) -> str:
 def variable_name(variable: str) -> str:
     """A model's array keeps its own name."""
     return in_words(variable) if variable in INPUTS else variable
+
+
+def about_typed(finding: Finding) -> str:
+    """Its message for someone who typed into boxes, and so has no file to mend."""
+    if finding.check == "no-data":
+        return "Type at least one number."
+    if finding.check == "ambiguous-number" and _THREE_DECIMALS.fullmatch(
+        text := str(finding.value)
+    ):
+        return (
+            f"'{text}' could mean thousands or decimals. For thousands, write"
+            f" {re.sub('[.,]', '', text)}. For decimals, add a zero: {text}0."
+        )
+    return finding.message
 
 
 def as_sent(variable: str) -> tuple[float, str]:

@@ -89,6 +89,7 @@ def explorer(visit: Visiting, choice: Annotated[Choice, Depends()]) -> Response:
         choice=choice,
         chosen=chosen,
         topics=_grouped(topics.values(), lambda topic: topic.group),
+        lacking=[words.place(code) for code in choice.area or () if code not in chosen.offered],
         offered=_grouped(chosen.offered, labels.group_of),
         notices=list(caveats(rows.select("basis", "stale").unique().to_dicts())),
         figure=rows.height and explore.figure(topic, rows, link, other, chosen.other_name),
@@ -103,6 +104,8 @@ def explored_rows(visit: Visiting, choice: Annotated[Choice, Depends()]) -> Resp
     rows = explore.beside(chosen.rows, chosen.other).select(
         pl.lit(chosen.topic.name).alias("series"), pl.all(), unit=pl.lit(chosen.topic.unit)
     )
+    if chosen.other is not None:
+        rows = rows.rename({"other_value": f"value at {chosen.other_name}"})
     return attachment(f"{chosen.topic.name} at {view.label}.csv", csv_for_people(rows))
 
 

@@ -40,7 +40,6 @@ def _page(visit: Visit, choice: Choice, status: int = 200, **more: Any) -> Respo
     if choice.area:
         context["catches"] = national_catches.stored(view, choice.area, year)
         context["country"] = country_of(choice.area)
-    if choice.area and any(context["catches"].values()):
         try:
             seen = site.results.get(
                 ("fill", view.state, choice.area, year, choice.method),
@@ -52,7 +51,9 @@ def _page(visit: Visit, choice: Choice, status: int = 200, **more: Any) -> Respo
             figures = changes.figures(view.observations, drawn, "Stored", "Filled")
             context |= {"blocks": [*figures, changes.table(seen.changes)], "seen": seen}
         except SalmonError as error:
-            context["lacking"] = error
+            # That catches are needed goes without saying, until some have been typed.
+            if error.code != "national-catch-missing" or any(context["catches"].values()):
+                context["lacking"] = error
     return visit.page("fill", status, areas=_AREAS, choice=choice, year=year, **context | more)
 
 
@@ -75,7 +76,7 @@ def store_catches(
             TASK, site.warehouse.load, file, message="National catches", author=visit.me.name
         )
     except SalmonError as error:
-        return _page(visit, choice, status_of(error), error=error, typed=typed)
+        return _page(visit, choice, status_of(error), refused=error, typed=typed)
     if loaded.findings:
         return _page(visit, choice, doubts=loaded.findings)
     return visit.redirect(visit.here("/fill"))

@@ -35,7 +35,8 @@ def _accepted(visit: Visit, submission: Submission) -> Response:
     """It shows what it did, since by now it would do nothing."""
     revision = submission.revision
     blocks = revision_blocks(visit, revision) if revision else []
-    return visit.page("accepted", submission=submission, blocks=blocks)
+    reverted_by = visit.view().undoing(revision) if revision else None
+    return visit.page("accepted", submission=submission, blocks=blocks, reverted_by=reverted_by)
 
 
 def _page(visit: Visit, id: int, status: int = 200, **more: Any) -> Response:

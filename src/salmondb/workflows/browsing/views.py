@@ -146,6 +146,11 @@ class View:
             self.views.small, "log", lambda at: history.log(at.con, at.point, None, None)
         )
 
+    def undoing(self, revision: int) -> int | None:
+        """The revision that reverts this one, unless it has been reverted in its turn."""
+        reverts = self.log.filter(reverts=revision)["revision"]
+        return next((number for number in reverts if not self.undoing(number)), None)
+
     @property
     def contracts(self) -> dict[str, Contract]:
         """Every contract, under its own name and under any short name that means it."""
