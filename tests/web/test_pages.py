@@ -4,10 +4,12 @@ import html
 import re
 import shutil
 
+import polars as pl
 import pytest
 
 from salmondb import Office, Person, SalmonError, Warehouse
 from salmondb.api.browsing import Views, grid
+from salmondb.pages.app import changes
 from salmondb.pages.app.grid import sections
 from salmondb.schemas.areas import REPORTERS
 from salmondb.schemas.layouts import yearly_columns
@@ -63,6 +65,7 @@ def test_a_typed_number_with_two_meanings_says_how_to_write_each(steward):
         entry = [*entries, *[""] * (11 - len(entries))]
         return html.unescape(post(steward, "/send/SW?year=2015", entry=entry).text)
 
+    assert "/send/SW?year=2013" in steward.get("/send?year=2013").text
     assert "For thousands, write 3500. For decimals, add a zero: 3,5000." in typed("3,500")
     assert re.findall(r"Read as ([^<]+)", typed("3500", "", "3,5000")) == ["3\u202f500", "3.5"]
 
@@ -93,3 +96,17 @@ def test_a_draft_cannot_be_sent_for_an_area_that_was_taken_away(empty):
     with pytest.raises(SalmonError) as refused:
         after.send(draft.id)
     assert refused.value.code == "outside-your-areas"
+
+
+def test_rewritten_series_are_drawn_first_and_a_gap_in_the_years_is_no_surprise():
+    def rows(column, **values):
+        cells = [{"area": area, "year": year, column: n} for area, (year, n) in values.items()]
+        absent = dict.fromkeys(("bound", "category"), pl.lit(None, pl.String))
+        return pl.DataFrame(cells).with_columns(
+            variable=pl.lit("declared_catch"), age=pl.lit("1SW"), **absent
+        )
+
+    before = rows("value", FI=(2010, 100), SW=(2014, 100), FR=(2014, 100))
+    moved = rows("new_value", FI=(2015, 101), SW=(2015, 900), FR=(2014, 120))
+    (figure,) = changes.figures(before, moved, "Old", "New")
+    assert [panel.title.split(":")[0] for panel in figure.panels] == ["France", "Sweden", "Finland"]

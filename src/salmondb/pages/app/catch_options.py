@@ -70,7 +70,7 @@ def _answer(curve: pl.DataFrame, column: str, catch: float, setting: str) -> lis
     aim = (
         "all objectives at once" if row["area"] == ALL else f"the objective for {row['objective']}"
     )
-    verdict = "The advice does not depend on it."
+    verdict = "The rule sets no chance for this objective alone."
     layers: list[Line | Points | Rule] = [
         Line(curve[column], curve["probability"], name=row["objective"], markers=True),
         Points([catch], [chance], name="This catch", colour="black", symbol="diamond", size=12),

@@ -16,7 +16,7 @@ Years = dict[int, Any]  # a series: each year's value, or None
 
 
 def figures(before: pl.DataFrame, changes: pl.DataFrame, old: str, new: str) -> Iterator[Block]:
-    """A panel for each series that changes, the most surprising first.
+    """A panel for each series that changes: rewritten ones first, then by how far they step.
 
     `before` has the observations as they were.
     """
@@ -24,10 +24,12 @@ def figures(before: pl.DataFrame, changes: pl.DataFrame, old: str, new: str) -> 
     touched = before.drop_nulls("year").join(yearly, on=SERIES, how="semi", nulls_equal=True)
     was, moved = _by_series(touched, "value"), _by_series(yearly, "new_value")
     steps = {key: _largest_step(was[key], years) for key, years in moved.items()}
+    rewritten = {key for key, years in moved.items() if _rewrites(was[key], years)}
+    ranked = sorted(steps, key=lambda key: (key in rewritten, steps[key]), reverse=True)
     several = yearly["area"].n_unique() > 1
     panels = [
         Panel(old_and_new(was[key], moved[key], old, new), _title(key, several))
-        for key in sorted(steps, key=steps.__getitem__, reverse=True)[:_MOST_PANELS]
+        for key in ranked[:_MOST_PANELS]
     ]
     shown = min(sum(step > 0 for step in steps.values()) or _OPEN_PANELS, _OPEN_PANELS)
     first, rest = panels[:shown], panels[shown:]
@@ -51,9 +53,18 @@ def _by_series(rows: pl.DataFrame, column: str) -> dict[Key, Years]:
     return found
 
 
+def _rewrites(was: Years, moved: Years) -> bool:
+    return any(was.get(year) not in (None, value) for year, value in moved.items())
+
+
 def _largest_step(was: Years, moved: Years) -> float:
-    """From 0 to 1: how far a value is from the one that it replaces, or else the year before's."""
-    pairs = ((was.get(year, was.get(year - 1)) or 0, value or 0) for year, value in moved.items())
+    """From 0 to 1: how far a value is from the one that it replaces, or else the latest before."""
+    known = [year for year, value in was.items() if value is not None]
+
+    def before(year: int) -> float:
+        return was.get(max((when for when in known if when <= year), default=0)) or 0
+
+    pairs = ((before(year), value or 0) for year, value in moved.items())
     return float(max(abs(b - a) / (abs(a) + abs(b) or 1) for a, b in pairs))
 
 

@@ -12,7 +12,7 @@ from salmondb.pages.kit.figures import Colour, Symbol
 from salmondb.workflows.browsing.series import LABELS, Topic
 
 Link = Callable[[Mapping[str, Any]], str]  # from a row to its own page
-_MOST_PANELS, _MOST_ROWS = 12, 400
+_MOST_PANELS, _MOST_ROWS = 20, 400
 _PANEL = ["age", "category"]
 _BASES: dict[str, Symbol] = {"corrected": "circle", "imputed": "square", "assumed": "diamond"}
 

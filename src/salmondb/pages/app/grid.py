@@ -57,7 +57,7 @@ def _headings(columns: list[Column]) -> Callable[[Column], str]:
 
     def size(column: Column) -> str:
         if column.variable in by_river and not column.category:
-            return "Totals for all rivers"
+            return "Totals, for years without river categories"
         return f"{column.age.capitalize()} salmon" if column.age else "Other numbers"
 
     return size

@@ -48,6 +48,8 @@ def _choose(visit: Visit, view: View, choice: Choice) -> _Chosen:
     whole = series.series(view, topic)
     offered = whole["area"].drop_nulls().unique(maintain_order=True).to_list()
     areas = [code for code in offered if code in (choice.area or ())]
+    if not areas and whole["year"].is_null().all():  # one number each, best seen side by side
+        areas = offered
     areas = areas or [code for code in offered if code in COMPLEXES[1:]] or offered[:1]
     year = pl.col("year")
     wanted = (

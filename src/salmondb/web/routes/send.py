@@ -19,15 +19,15 @@ from salmondb.web.visit import Visit, Visiting, attachment
 _PAST_YEARS = 4  # shown as numbers
 
 
-def _choices(visit: Visit, status: int = 200, **more: Any) -> Response:
-    areas = grid.reporters_of(visit.me)
+def _choices(visit: Visit, status: int = 200, year: int | None = None, **more: Any) -> Response:
+    areas, year = grid.reporters_of(visit.me), year or year_wanted(visit)
     own = [one for one in visit.office.submissions() if one.sender == visit.me.name]
-    return visit.page("send", status, areas=areas, year=year_wanted(visit), submissions=own, **more)
+    return visit.page("send", status, areas=areas, year=year, submissions=own, **more)
 
 
 @route("GET", "/send", "provider")
-def send_data(visit: Visiting) -> Response:
-    return _choices(visit)
+def send_data(visit: Visiting, year: Year = None) -> Response:
+    return _choices(visit, year=year)
 
 
 @route("POST", "/send", "provider", takes_files=True)
