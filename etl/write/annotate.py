@@ -52,9 +52,11 @@ Tables = dict[str, list[Sheet]]
 
 def _sheets(data: bytes, encoding: str | None) -> list[Sheet]:
     try:
-        return sheets_as_saved(data, encoding, headings.score, Log(""))
+        sheets = sheets_as_saved(data, encoding, headings.score, Log(""))
+        Memory.of(sheets)  # refuses an earlier copy whose hidden column has been changed
     except Refusal:
         return []  # a zip, R arrays, or a file whose finding says why it cannot be read
+    return sheets
 
 
 def _size(sheets: list[Sheet]) -> int:

@@ -108,3 +108,8 @@ def test_a_file_that_could_not_be_copied_stays_an_error():
     found = read([FileInMemory(FINLAND, text(table()).encode()), FileInMemory("b.csv", b"%PDF")])
     assert outcome(copy_of(found)) == outcome(found)
     assert faults(copy_of(copy_of(found)), "error") == [("unreadable-file", None)]
+
+
+def test_a_spoilt_sheet_of_findings_that_was_saved_as_text_stays_an_error():
+    found = read([FileInMemory("a.csv", b"salmondb findings,,,,,,spoilt")])
+    assert faults(copy_of(found), "error") == faults(found) == [("unreadable-file", None)]
