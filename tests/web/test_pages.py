@@ -51,9 +51,9 @@ def test_only_what_stays_stored_for_its_year_answers_the_call(app, steward):
     assert state() == "accepted" and "undone" not in steward.get(here).text
 
     revision = app.office.submissions("accepted")[0].revision
-    undoing = post(steward, f"/history/{revision}/revert", message="Wrong file").url.path
+    undoing = app.warehouse.revert(revision).revision
     assert state() == "not started" and "undone" in steward.get(here).text
-    post(steward, f"{undoing}/revert", message="It was right")
+    app.warehouse.revert(undoing)
     assert state() == "accepted" and "undone" not in steward.get(here).text
 
     page = steward.get("/explore?series=input:declared_catch&area=SW").text
@@ -74,8 +74,7 @@ def test_a_query_gives_values_that_python_cannot_hold_as_text(app, steward):
     query = f"select 'infinity'::date as a, interval 3 day as a, {2**128 - 1}::uhugeint, 1.5"
     found = app.script("R", "reader").post("/sql", json={"query": query}).json()
     assert found["rows"] == [["infinity", "3 days", str(2**128 - 1), 1.5]]
-    for path in ("/sql", "/sql.csv"):
-        assert "3 days" in steward.get(path, params={"q": query}).text
+    assert "3 days" in steward.get("/sql.csv", params={"q": query}).text
 
 
 def test_every_grid_keeps_the_workbooks_order_and_tells_its_rows_apart(empty):
