@@ -132,7 +132,8 @@ def compile_model(model: pm.Model, keep: Sequence[str]) -> Compiled:
 def _frozen(outputs: Sequence[Any]) -> Any:
     """The outputs with the model's data and dimension lengths as constants."""
     shared = (v for v in graph_inputs(outputs) if isinstance(v, SharedVariable))
-    return clone_replace(outputs, {v: pt.constant(v.get_value()) for v in shared})
+    constants: dict[Any, Any] = {v: pt.constant(v.get_value()) for v in shared}
+    return clone_replace(outputs, constants)
 
 
 def _compile(
