@@ -35,6 +35,8 @@ def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Se
         if not is_blank.any() or is_blank.all():
             continue
         doubtful = _doubtful(keys.with_columns(blank=is_blank), role)
+        # A table that writes one year on row after row, as a query's does, leaves none to carry on.
+        repeats_years = (keys["year"] == keys["year"].shift()).any()
         for row, above, same_variable in doubtful.select("row", "above", "same_variable").rows():
             column = table.header.roles[role]
             message = (
@@ -43,7 +45,7 @@ def check_blank_labels(table: Table, keys: pl.DataFrame, blank: dict[Role, pl.Se
             )
             # Under another variable, or as NA, a year is more likely to be left out on purpose.
             is_blank_year = role == "year" and not text_of(table.sheet.get(row, column))
-            is_error = role == "area" or is_blank_year
+            is_error = role == "area" or (is_blank_year and not repeats_years)
             check = checks.BLANK_LABEL if is_error and same_variable else checks.LABEL_IN_DOUBT
             table.report(check, message, row, column, group=(table.top, role))
             if check is checks.BLANK_LABEL:

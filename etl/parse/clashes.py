@@ -186,6 +186,8 @@ def check_units(table: Table, sources: list[Source], own: set[str]) -> None:
     for source in sources:
         if source.is_ours or source.kind == "folder" or source.place in table.ledger.read:
             continue
+        if source.kind == "file" and len(source.text) == 1:  # t.csv, g.csv
+            continue
         for unit, is_stated in source.says.units.items():
             rivals = own & units.alike(unit)
             if unit in own:  # the text fits some columns, so only weights can still be mistaken

@@ -133,6 +133,19 @@ def test_one_years_values_never_become_those_of_all_years(tmp_path, title):
         assert [check for check, _ in faults(found)] == ["blank-label"]
 
 
+def test_a_querys_rows_load_though_some_have_no_year(tmp_path):
+    yearly = [["eggs_per_female", "FI", age, 2015, 3400] for age in ("1SW", "MSW")]
+    found = reading(tmp_path, [TIDY, *yearly, ["eggs_per_female", "SW", "1SW", "", 3000]], "a.csv")
+    assert values(found)[Key("eggs_per_female", "SW", "1SW")] == 3000
+    assert faults(found) == [("label-in-doubt", "D4")]
+
+
+def test_a_file_named_by_one_letter_states_no_unit(tmp_path):
+    assert (
+        faults(reading(tmp_path, [TIDY, ["declared_catch", "FI", "1SW", 2015, 5]], "t.csv")) == []
+    )
+
+
 def test_a_year_in_a_name_counts_too_unless_the_row_says_all_years(tmp_path):
     rows = [EGGS, ["FI", 3400]]
     assert faults(reading(tmp_path, named_sheet(rows, "2015"))) == [("blank-label", None)]
