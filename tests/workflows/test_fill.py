@@ -28,6 +28,15 @@ def test_a_revised_national_catch_asks_for_a_new_fill(filled):
     assert standing(filled)[2015] == pytest.approx(before * 75 / 60)
 
 
+def test_a_fill_stores_only_what_its_preview_showed(filled):
+    filled.load(table(filled, "national_catch_t,FI,,2015,75"))
+    seen = filled.fill("FI", 2015, dry_run=True)
+    filled.load(table(filled, "national_catch_t,FI,,2015,90"))
+    with pytest.raises(SalmonError) as refused:
+        filled.fill("FI", 2015, expect=seen.digest)
+    assert refused.value.code == "preview-outdated"
+
+
 def test_a_year_that_is_reported_in_part_names_what_is_still_filled(filled):
     findings = filled.load(catches(filled, {2015: 15_000})).findings
     (warning,) = (finding for finding in findings if finding.check == "partly-filled")

@@ -15,6 +15,7 @@ def fill(
     *,
     method: str = "mean",
     dry_run: bool = False,
+    expect: str | None = None,
     message: str | None = None,
     author: str | None = None,
 ) -> Loaded:
@@ -27,6 +28,7 @@ def fill(
             uses every earlier year, and recent ones most. "dirichlet" draws the split of a whole
             country's catch among its units and sea ages, so that every draw sums to that catch.
         dry_run: Show the values, and store nothing.
+        expect: The `digest` of a preview. The fill is refused if it would now do anything else.
         message: Why, for the log.
         author: Who, for the log. By default $SALMONDB_AUTHOR, else your login.
 
@@ -47,6 +49,7 @@ def fill(
         wanted,
         method=method,
         dry_run=dry_run,
+        expect=expect,
         author=author,
         message=message,
     )

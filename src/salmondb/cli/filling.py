@@ -14,7 +14,7 @@ from salmondb.cli.app import (
     warehouse,
     year_range,
 )
-from salmondb.cli.loading import DryRun, show_load
+from salmondb.cli.loading import DryRun, Expect, show_load
 
 
 @command
@@ -33,6 +33,7 @@ def fill(
         ),
     ] = "mean",
     dry_run: DryRun = False,
+    expect: Expect = None,
     message: Message = None,
     author: Author = None,
     db: Db = None,
@@ -41,6 +42,6 @@ def fill(
     """Impute a missing submission from the country's total catch in tonnes."""
     years = [y for span in map(year_range, year) if span for y in range(span[0], span[1] + 1)]
     result = warehouse(db).fill(
-        area, years, method=method, dry_run=dry_run, message=message, author=author
+        area, years, method=method, dry_run=dry_run, expect=expect, message=message, author=author
     )
     finish(result, json, show_load)

@@ -32,6 +32,9 @@ Encoding = Annotated[str | None, option("The text encoding, where it is ambiguou
 UnitOrder = Annotated[
     str | None, option("Stock unit order of an RDS pair that has none.", "LB,NF,...")
 ]
+Expect = Annotated[
+    str | None, option("Refuse unless the changes have this digest, from a dry run.", "DIGEST")
+]
 DryRun = Annotated[
     bool, option("Run the real write, show it, and roll it back.", None, "--dry-run")
 ]
@@ -108,9 +111,7 @@ def load(
     unit_order: UnitOrder = None,
     dry_run: DryRun = False,
     impact: Impact = False,
-    expect: Annotated[
-        str | None, option("Refuse unless the changes have this digest, from a dry run.", "DIGEST")
-    ] = None,
+    expect: Expect = None,
     message: Message = None,
     author: Author = None,
     db: Db = None,

@@ -34,8 +34,9 @@ class Site:
         self.uploads = Pool(cores, ready=1, queue=100, patience=300, warm_up=warm_up)
         self.queries = Pool(cores, ready=1, queue=30, patience=20)
         self.tasks = Pool(2, ready=0, queue=30, patience=120)
+        self.public_tasks = Pool(1, ready=0, queue=10, patience=30)
         self.assessor = Assessor()
-        self._pools = self.uploads, self.queries, self.tasks, self.assessor.pool
+        self._pools = self.uploads, self.queries, self.tasks, self.public_tasks, self.assessor.pool
         self._stopping = threading.Event()
 
     def soon(self, doing: str, key: Hashable, make: Callable[[], T]) -> T:

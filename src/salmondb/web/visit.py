@@ -14,6 +14,7 @@ from salmondb.api.office import Office
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.office import Person, Role
 from salmondb.web import rendering
+from salmondb.web.pool import Pool
 from salmondb.web.site import Site
 
 API = "/api/v1"
@@ -48,6 +49,11 @@ class Visit:
     @property
     def office(self) -> Office:
         return Office(self.site.path, self.me)
+
+    @property
+    def tasks(self) -> Pool:
+        """The public has a worker of its own, so that it can never hold up the steward."""
+        return self.site.tasks if self.person else self.site.public_tasks
 
     @property
     def csrf(self) -> str:

@@ -19,7 +19,7 @@ from salmondb.schemas.variables import FILL_METHODS, FILL_VARIANCES
 from salmondb.warehouse import file
 from salmondb.warehouse.queries import Ref, resolve
 from salmondb.workflows import intake, reconstruction
-from salmondb.workflows.loading import Loaded, store
+from salmondb.workflows.loading import Loaded, require_as_previewed, store
 
 _TRIALS = pl.Schema(
     {"area": pl.String, "year": pl.Int32, "method": pl.String, "age": pl.String}
@@ -37,6 +37,7 @@ def fill(
     author: str | None,
     message: str | None,
     method: str = "mean",
+    expect: str | None = None,
 ) -> Loaded:
     with file.reading(path):
         pass  # refuses an absent file, where a rehearsal would start from an empty one
@@ -45,7 +46,9 @@ def fill(
         taken = intake.examine_filled(filled(inputs, area, years, method), con)
         by = "" if method == "mean" else f", by the {method} method"
         message = message or f"Fill {area} in {', '.join(map(str, years))}{by}"
-        return store(con, "fill", taken, dry_run, author, message)
+        loaded = store(con, "fill", taken, dry_run, author, message)
+        require_as_previewed(loaded, expect)
+        return loaded
 
 
 def filled(

@@ -98,14 +98,18 @@ def load(
         taken = intake.examine(request, con)
         before = resolve(con)
         loaded = store(con, "load", taken, dry_run, author, message)
-        if expect is not None and loaded.digest != expect:
-            raise SalmonError(
-                "This load would no longer do what its preview showed: the files, or the stored"
-                " values that they replace, have changed since. Nothing was changed. Preview it"
-                " again (--dry-run).",
-                code="preview-outdated",
-            )
+        require_as_previewed(loaded, expect)
         return replace(loaded, impact=impact(con, before, resolve(con)) if with_impact else None)
+
+
+def require_as_previewed(loaded: Loaded, expect: str | None) -> None:
+    if expect is not None and loaded.digest != expect:
+        raise SalmonError(
+            "This would no longer do what its preview showed: its values, or the stored values"
+            " that they replace, have changed since. Nothing was changed. Look at a new preview"
+            " (--dry-run).",
+            code="preview-outdated",
+        )
 
 
 def store(

@@ -77,6 +77,8 @@ def _answer(curve: pl.DataFrame, column: str, catch: float, setting: str) -> lis
     ]
     if required is not None:
         outcome = "meets" if chance >= required else "falls short of"
+        if chance < required <= round(chance, 3):  # rounded, it would seem to be enough
+            outcome = "falls just short of"
         verdict = f"That {outcome} the {required:.0%} required."
         layers.append(Rule(y=required, name="Chance required", colour="red"))
     return [

@@ -55,7 +55,7 @@ def _catch_options(visit: Visit, done: assessments.Finished, asked: Question) ->
     if asked.catch is not None and asked.catch not in tried:
         request = done.manifest["request"]
         work = partial(
-            site.tasks.run, TASK, site.warehouse.advise, advice.fishery, advice.fits,
+            visit.tasks.run, TASK, site.warehouse.advise, advice.fishery, advice.fits,
             options=[*tried, asked.catch], seed=request["seed"],
             allow_unconverged=request["allow_unconverged"],
         )  # fmt: skip

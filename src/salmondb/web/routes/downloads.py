@@ -29,7 +29,7 @@ def exported(
     site, asked = visit.site, (contract, format or None, view.ref, span(*years), nac_older or None)
     made = site.results.get(
         ("export", view.state, asked),
-        lambda: site.tasks.run(TASK, downloads.export, site.path, *asked),
+        lambda: visit.tasks.run(TASK, downloads.export, site.path, *asked),
     )
     return attachment(*made)
 

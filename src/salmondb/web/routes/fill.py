@@ -83,12 +83,13 @@ def store_catches(
 
 
 @route("POST", "/fill", "steward")
-def fill(visit: Visiting, choice: Chosen) -> Response:
+def fill(visit: Visiting, choice: Chosen, preview: Annotated[str, Form()]) -> Response:
     site, year = visit.site, choice.year or year_wanted(visit)
     try:
         filled = site.tasks.run(
-            TASK, site.warehouse.fill, choice.area, year, method=choice.method, author=visit.me.name
-        )
+            TASK, site.warehouse.fill, choice.area, year, method=choice.method,
+            expect=preview, author=visit.me.name,
+        )  # fmt: skip
     except SalmonError as error:
         return _page(visit, choice, status_of(error), error=error)
     return visit.redirect(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from salmondb.schemas.findings import Finding, SalmonError
+from salmondb.schemas.findings import Finding
 from salmondb.schemas.keys import KEY
 from salmondb.schemas.office import Person, Submission
 from salmondb.warehouse import file as warehouse_file
@@ -30,12 +30,7 @@ def accept(path: Path, number: int, digest: str, by: Person) -> Submission:
             loaded = loading.store(
                 warehouse, "load", taken, False, author, _message(submission, taken.findings)
             )
-            if loaded.digest != digest:
-                raise SalmonError(
-                    "The stored values that this submission would change have moved since that"
-                    " preview. Nothing was changed. Look at the new preview, and decide again.",
-                    code="preview-outdated",
-                )
+            loading.require_as_previewed(loaded, str(digest))
             if loaded.revision:
                 _accept_answered_values(warehouse, submission, taken.findings, author)
             _record(path, warehouse, number, loaded.revision, by)
