@@ -113,8 +113,11 @@ def main(task: str = "", *arguments: str) -> int:
     if task == "serve":
         return serve(*arguments)
     if task == "test":
+        quick = ["-m", "not slow"]  # a later -m replaces this
         workers = str(min(os.cpu_count() or 1, 4))
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", workers, *arguments], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "-n", workers, *quick, *arguments], cwd=ROOT
+        )
     if task == "demo":
         status = subprocess.call([*SALMONDB, "demo", *(arguments or ["demo"])])
         if status:

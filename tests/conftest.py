@@ -1,5 +1,6 @@
 """Warehouses for the tests: the demo, a private copy of it, and an empty one."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -10,6 +11,7 @@ from hypothesis import settings
 
 from salmondb import Warehouse
 
+gc.set_threshold(100_000, 20, 20)  # as the command line does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -32,6 +32,7 @@ def follow(page, demo, folder):
                 cli(*shlex.split(line)[1:])
 
 
+@pytest.mark.slow
 def test_the_stewards_guide(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     follow("steward.md", demo, tmp_path)

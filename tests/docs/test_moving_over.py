@@ -47,6 +47,7 @@ def as_the_groups_files(demo):
     listed.with_name("names.csv").write_text(table, encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_from_the_text_files(demo):
     as_the_groups_files(demo)
     follow("From the text files")
@@ -64,6 +65,7 @@ def test_from_the_text_files(demo):
     assert "faroes_southern_share" not in left  # that came from the group's file
 
 
+@pytest.mark.slow
 def test_from_a_salmoglob_dump(demo):
     tables = demo.export("lcm", "long", format="salmoglob", **EXAMPLE).files[:-1]
     first = pl.concat(pl.read_csv(table, infer_schema=False) for table in tables)

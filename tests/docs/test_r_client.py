@@ -28,6 +28,7 @@ for (file in list.files(pattern = "[.]sql$")) {
 """
 
 
+@pytest.mark.slow
 def test_r_gets_the_same_rows(demo, tmp_path):
     if not (rscript := os.environ.get("SALMONDB_CONDA_R")):
         absent("SALMONDB_CONDA_R does not name an Rscript that has the duckdb package")

@@ -36,6 +36,7 @@ def test_known_distributions_are_sampled_with_their_progress(monkeypatch):
     assert 0.5 < done[-1] <= 1
 
 
+@pytest.mark.slow
 def test_the_samplers_packages_print_nothing_on_a_first_run_without_a_compiler(tmp_path):
     """ArviZ warns once a day, as its cache records. PyTensor warns if it finds no g++."""
     program = """

@@ -39,6 +39,7 @@ print(json.dumps([codes, done.problems, done.steps.filter(state="failed")["code"
 """
 
 
+@pytest.mark.slow
 def test_each_command_that_would_fit_says_why_it_cannot(demo, tmp_path):
     command = [sys.executable, "-c", WITHOUT_THEM, demo.path]
     codes, problems, failures = json.loads(subprocess.check_output(command, cwd=tmp_path))

@@ -93,6 +93,7 @@ def edited_salmondb(folder):
     return os.environ | {"PYTHONPATH": str(folder)}
 
 
+@pytest.mark.slow
 def test_editing_areas_and_variables_changes_no_release(
     old, format_6_file, example, demo, tmp_path
 ):

@@ -78,6 +78,7 @@ class Steward(RuleBasedStateMachine):
             assert standing(self.warehouse, ref, "value, basis") == self.states[revision]
 
 
+@pytest.mark.slow
 def test_the_warehouse_behaves_as_the_model_does(empty_file, tmp_path):
     run_state_machine_as_test(
         lambda: Steward(Warehouse(shutil.copy(empty_file, tmp_path / "machine.duckdb"))),

@@ -46,6 +46,7 @@ def test_an_unknown_release_is_an_error_and_not_an_empty_table(con):
         con.sql("from observations_at('wgnas-2051')").fetchall()
 
 
+@pytest.mark.slow
 def test_duckdb_1_1_gives_the_same_rows(demo, con):
     if not (old := os.environ.get("SALMONDB_OLD_DUCKDB")):
         absent("SALMONDB_OLD_DUCKDB does not name a folder with duckdb 1.1 installed")

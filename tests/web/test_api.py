@@ -106,6 +106,7 @@ def test_an_upload_past_its_size_is_refused_whether_or_not_it_says_its_size(stew
     assert refusal(steward.post("/sql", content=parts)) == (413, "request-too-large")
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_nothing(app, steward, tmp_path):
     checks = """not_a_server_error,status_code_conformance,content_type_conformance,
         response_schema_conformance,ignored_auth"""

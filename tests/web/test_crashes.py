@@ -23,6 +23,7 @@ def attempt(request, *arguments, **options):
         return None
 
 
+@pytest.mark.slow
 def test_during_uploads(app):
     provider = app.script("Provider", "provider", "FI")
     files = [catch("FI", year, 1000) for year in range(2001, 2013)]
@@ -45,6 +46,7 @@ def test_during_uploads(app):
         assert file == acknowledged.get(id, file) and file in files
 
 
+@pytest.mark.slow
 def test_during_accepts(app):
     steward, path = app.script("Steward", "steward"), app.warehouse.path
     draft = path.with_name(f"{path.name}.draft")

@@ -7,6 +7,7 @@ import subprocess
 from contextlib import closing, contextmanager
 
 import httpx
+import pytest
 
 from salmondb import Office, Warehouse
 from support import ROOT, program
@@ -55,6 +56,7 @@ def nginx(folder, port, app_port):
             proxy.terminate()
 
 
+@pytest.mark.slow
 def test_behind_nginx_with_tls_and_a_prefix_then_backed_up(example, tmp_path, browser):
     port, inner = free_port(), free_port()
     public = f"https://localhost:{port}/salmon"

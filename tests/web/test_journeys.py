@@ -18,6 +18,7 @@ from playwright.sync_api import expect
 from salmondb import Office, Person
 from support.app import answered, catch
 
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=120_000)
 
 

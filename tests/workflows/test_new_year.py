@@ -21,6 +21,7 @@ def answer(path, year=2015):
     book.save(path)
 
 
+@pytest.mark.slow
 def test_a_whole_new_year(example, tmp_path):
     db = "--db", example.path
     call, late = tmp_path / "call", tmp_path / "FI-2015.xlsx"

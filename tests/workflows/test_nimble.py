@@ -60,6 +60,7 @@ def awkward(real):
     return dataclasses.replace(real, cells=cells, contract=real.contract.extended(*declared))
 
 
+@pytest.mark.slow
 def test_nimble_builds_the_model_and_has_our_density(demo, tmp_path):
     """One test, since each of several would build the model again on its own worker."""
     rscript()

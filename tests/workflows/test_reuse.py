@@ -32,6 +32,7 @@ def stored(con):
     return frame(con, f"select * exclude (run) from store.estimates where run = ({latest})")
 
 
+@pytest.mark.slow
 def test_every_kind_of_change_gives_the_estimates_and_findings_of_a_full_run(example, worked_out):
     example.reconstruct(draws=DRAWS)
     new_year = example.sql(

@@ -52,7 +52,12 @@ def audit_at(con: Connection, point: Point) -> Audit:
     findings, outcomes = audit(state, catalogue_at(con, point.ref), models, partial(frame, con))
     found = [*findings, *of_arrays, *overtaken(state), *run_findings(con, point.run)]
     still_open, accepted = split_accepted(con, stakes.rank(found, state))
-    outcomes += [check.outcome("passed") for check in _OF_FILLS_AND_ARRAYS]
+    outcomes += [
+        check.outcome("not evaluated", reason="There is nothing to check.")
+        if state.is_empty()
+        else check.outcome("passed")
+        for check in _OF_FILLS_AND_ARRAYS
+    ]
     outcomes = recounted([*outcomes, *_outcomes_of_run(con, point)], still_open)
     return Audit(not errors(findings), point.revision, models, outcomes, still_open, accepted)
 

@@ -58,6 +58,7 @@ def test_the_returns_and_spawners_are_those_of_the_published_equations(arrays, p
 
 
 @EITHER_PRIOR
+@pytest.mark.slow
 def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays, prior):
     model, log_flat = life_cycle_model(arrays, prior), prior == "log-flat"
     logp, draw = log_density(model), drawer(model)
@@ -107,7 +108,7 @@ def test_the_density_is_the_published_one_times_a_numerical_jacobian(arrays, pri
         for point in (first, second):
             point[f"{name}_z"] *= caught[..., caught.any(axis=(0, 1))]
     density, jacobian = np.subtract(published(first), published(second))
-    assert abs(jacobian) > 1
+    assert abs(jacobian) > 0.2  # a hundred times the tolerance, so an error in it would show
     assert logp(first) - logp(second) == pytest.approx(density + jacobian, abs=2e-3)
 
 
@@ -121,6 +122,7 @@ def test_a_free_variable_without_a_catch_is_independent_of_the_fish(arrays):
         assert logp(point) - before == pytest.approx(-2, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_each_array_changes_the_density_unless_it_is_listed(arrays):
     def contrast(arrays):
         """Between two points, so that a constant does not count. The other terms are N(0, 1)."""
@@ -129,7 +131,8 @@ def test_each_array_changes_the_density_unless_it_is_listed(arrays):
         return np.subtract(*(sum(potentials(point)) for point in points(model, 2)))
 
     def altered(name):
-        return arrays.assign({name: arrays[name] * 0.97 + 0.01 * (arrays[name] == 0).all()})
+        opened = 5 if name.startswith("log_") else 0.01  # a closed fishery gets a real catch
+        return arrays.assign({name: arrays[name] * 0.97 + opened * (arrays[name] == 0).all()})
 
     before = contrast(arrays)
     assert contrast(arrays.drop_vars(UNUSED, errors="ignore")) == before

@@ -75,6 +75,7 @@ def starts_the_forecast_where_the_fit_ends(inputs, draws, replayed):
     np.testing.assert_allclose(added, expected, rtol=0.15)
 
 
+@pytest.mark.slow
 def test_a_fit_recovers_the_truth_and_its_draws_run_forwards():
     """One test, so that parallel workers do not each sample."""
     arrays, truth = simulate(YEARS, UNITS, seed=1, returns_sd=0.05)

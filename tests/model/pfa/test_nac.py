@@ -89,6 +89,7 @@ def test_the_density_is_that_of_the_forward_model_with_a_numerical_jacobian(vari
     assert np.ptp([density - forward_density(arrays, drawn) for density, drawn in results]) < 1e-5
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_and_carried_forward():
     arrays, truth = simulate_nac(1980, 2014, step_sd=0.5, correlation=0.6)
     draws = sample(nac.build(arrays), Settings(chains=2, tune=150, draws=200), nac.KEEP)

@@ -89,6 +89,7 @@ def test_the_density_is_that_of_the_annexs_forward_model_with_a_numerical_jacobi
     assert np.ptp(gaps) < 1e-5
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_and_carried_forward():
     arrays, truth = simulate_neac(1999, 2014, step_sd=0.2, maturing_sd=0.15)
     draws = sample(neac.build(arrays), Settings(chains=2, tune=120, draws=150), neac.KEEP)

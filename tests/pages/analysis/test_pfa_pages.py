@@ -27,6 +27,7 @@ def test_derived_reserves_are_marked_on_the_european_page(pfa_fits):
     assert "reserve (derived)" not in text_of(pfa_fits["nac-pfa"] / "fit.html")
 
 
+@pytest.mark.slow
 def test_only_a_limit_without_a_clear_break_is_warned_of(pfa_fits, opened):
     with opened(render(read_fit(pfa_fits["neac-pfa"]))) as page:
         reserves = [

@@ -41,6 +41,7 @@ def test_inputs_without_estimates_can_be_explored(empty, opened, plotted):
         assert len(plotted(page.locator("#explorer-figure"))) == 2
 
 
+@pytest.mark.slow
 def test_submitted_arrays_and_declared_variables_can_be_explored(empty, tmp_path, opened, plotted):
     declaration = tmp_path / "variables.toml"
     declaration.write_text(

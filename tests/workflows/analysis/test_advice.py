@@ -85,6 +85,7 @@ def test_a_greenland_catch_lowers_only_the_returns_that_it_can_still_reach(advis
     assert fished["probability"].to_list() == [closed["probability"][0], 0, 0, 0]
 
 
+@pytest.mark.slow
 def test_north_american_fish_at_the_faroes_spare_europe_and_cost_america(
     advise, faroes, example, load_rows, pfa_fits
 ):
@@ -186,6 +187,7 @@ def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
     assert usa(at=latest) == 1
 
 
+@pytest.mark.slow
 def test_reserves_are_raised_by_the_fits_mortality_not_a_later_one(
     advise, example, load_rows, faroes, pfa_fits, tmp_path, monkeypatch
 ):

@@ -171,6 +171,7 @@ def test_an_altered_fit_is_refused(pfa_fits, tmp_path):
         read_fit(copy)
 
 
+@pytest.mark.slow
 def test_a_retrospective_refits_shorter_spans_of_the_same_data(demo, fits, tmp_path, monkeypatch):
     full, spans_fitted = fits["nac-pfa"].posterior[["pfa", "productivity", "diverging"]], []
 

@@ -240,6 +240,7 @@ def test_log_flat_priors_leave_closed_fisheries_out(demo, fitted, tmp_path):
         assert [faroes.mean(), rivers.mean()] == pytest.approx([fish, fish], rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_loaded_mortality_and_its_uncertainty_reach_the_fit_and_its_advice(
     example, fitted, load_rows, tmp_path
 ):
@@ -279,6 +280,7 @@ def test_a_north_american_share_at_the_faroes_is_not_charged_to_europe(demo, fit
     assert america.sum() < spared.sum()
 
 
+@pytest.mark.slow
 def test_a_warehouse_loaded_from_salmoglob_fits_alike_and_uses_its_limits(
     demo, empty, fitted, tmp_path
 ):
@@ -312,6 +314,7 @@ def test_a_fit_beside_itself_differs_in_nothing(demo, folder, tmp_path):
         demo.compare(folder, folder, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_two_releases_show_what_a_revision_did(example, folder, load_rows, tmp_path):
     catches = example.sql(
         "select variable, area, age, year, null, value * 3 from observations"

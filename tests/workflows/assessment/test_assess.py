@@ -92,6 +92,7 @@ def test_a_second_run_mends_one_altered_file_and_samples_nothing_again(demo, pfa
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_draws_are_kept_for_a_new_release_until_the_settings_change(example, pfa_fits, folder):
     example.release("again")
     with quickly(pfa_fits) as sampled:

@@ -1,6 +1,7 @@
 // Draws the figures of pages/figures.py. A figure's element has aria-busy until it is drawn.
 
-let plotlyLoaded;
+// A packed library is loaded at once, since printing cannot wait for it. A served one, when needed.
+let plotlyLoaded = document.querySelector("script#plotly") && loadPlotly();
 
 /** A page holds the library packed, or says where it is served, or has loaded a shared copy. */
 async function loadPlotly() {
