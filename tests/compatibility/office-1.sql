@@ -14,7 +14,7 @@ CREATE TABLE calls (
     opened_by text not null,
     opened_at text not null
 );
-INSERT INTO "calls" VALUES(2015,'2016-03-10','Steward','2026-12-24T19:43:13.738864');
+INSERT INTO "calls" VALUES(2015,'2016-03-10','Steward','2026-12-24T20:01:51.547496');
 CREATE TABLE files (
     submission integer not null references submissions (id),
     position integer not null,
@@ -43,8 +43,8 @@ CREATE TABLE people (
     last_signed_in_at text,
     revoked_at text
 );
-INSERT INTO "people" VALUES('Provider','provider','provider','["FI"]','2026-12-24T19:43:13.741638',NULL,NULL);
-INSERT INTO "people" VALUES('Reader','reader','reader','[]','2026-12-24T19:43:13.744568',NULL,'2026-12-24T19:43:13.747653');
+INSERT INTO "people" VALUES('Provider','provider','provider','["FI"]','2026-12-24T20:01:51.549862',NULL,NULL);
+INSERT INTO "people" VALUES('Reader','reader','reader','[]','2026-12-24T20:01:51.552518',NULL,'2026-12-24T20:01:51.555045');
 CREATE TABLE settings (name text primary key, value text not null);
 CREATE TABLE submissions (
     id integer primary key autoincrement,
@@ -70,11 +70,11 @@ CREATE TABLE submissions (
     -- While it is being accepted: what its revision will look like, in case the process is killed.
     accepting text
 );
-INSERT INTO "submissions" VALUES(1,'draft','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T19:43:14.756768',NULL,NULL,NULL,NULL,NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
-INSERT INTO "submissions" VALUES(2,'waiting','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T19:43:15.328858','As counted','2026-12-24T19:43:18.010518',NULL,NULL,NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
-INSERT INTO "submissions" VALUES(3,'returned','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T19:43:16.078697','As counted','2026-12-24T19:43:18.406880','Steward','2026-12-24T19:43:18.783838','Please check',NULL,'["FI"]',0,0,1,0.0,NULL);
-INSERT INTO "submissions" VALUES(4,'accepted','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T19:43:16.838712','As counted','2026-12-24T19:43:18.761339','Steward','2026-12-24T19:43:19.827877',NULL,1,'["FI"]',0,0,1,0.0,NULL);
-INSERT INTO "submissions" VALUES(5,'withdrawn','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T19:43:17.568482',NULL,NULL,'Provider','2026-12-24T19:43:20.133311',NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
+INSERT INTO "submissions" VALUES(1,'draft','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T20:01:52.491997',NULL,NULL,NULL,NULL,NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
+INSERT INTO "submissions" VALUES(2,'waiting','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T20:01:53.073350','As counted','2026-12-24T20:01:55.437110',NULL,NULL,NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
+INSERT INTO "submissions" VALUES(3,'returned','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T20:01:53.584992','As counted','2026-12-24T20:01:55.931399','Steward','2026-12-24T20:01:56.558596','Please check',NULL,'["FI"]',0,0,1,0.0,NULL);
+INSERT INTO "submissions" VALUES(4,'accepted','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T20:01:54.246161','As counted','2026-12-24T20:01:56.554064','Steward','2026-12-24T20:01:56.996444',NULL,1,'["FI"]',0,0,1,0.0,NULL);
+INSERT INTO "submissions" VALUES(5,'withdrawn','Provider',2015,'{"decimal": "."}','["FI"]','2026-12-24T20:01:55.021849',NULL,NULL,'Provider','2026-12-24T20:01:57.132801',NULL,NULL,'["FI"]',0,0,1,0.0,NULL);
 DELETE FROM "sqlite_sequence";
 INSERT INTO "sqlite_sequence" VALUES('submissions',5);
 COMMIT;
