@@ -1,16 +1,18 @@
 """The app's templates, and the words and formats that they share."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment
+from markupsafe import Markup
 
 from salmondb.api.browsing import labels
 from salmondb.pages.app.words import about_typed, exact, spaced
-from salmondb.pages.kit import shell
+from salmondb.pages.kit import Block, shell
 from salmondb.schemas.areas import AREAS
 from salmondb.schemas.checks.wording import listed
 from salmondb.schemas.findings import SalmonError
@@ -67,6 +69,11 @@ def _environment() -> Environment:
     )
     environment.globals.update(TABS=TABS, MODELS=labels.MODELS, version_of=assets.version_of)
     return environment
+
+
+def blocks_as_html(blocks: Iterable[Block]) -> Markup:
+    macros: Any = _environment().get_template("blocks.html").module
+    return Markup(macros.show(blocks))
 
 
 def render(template: str, visit: Any, **context: Any) -> str:

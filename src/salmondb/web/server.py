@@ -36,9 +36,7 @@ def serve(settings: Settings, open_browser: bool, say: Callable[[str], None]) ->
                 threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
         else:
             # A service's output is a log, and no secret may reach one.
-            say(
-                "Invite the first steward from a terminal (salmondb access invite NAME --role steward)."
-            )
+            say("Invite the first steward (salmondb access invite NAME --role steward).")
             _log_requests()
         config = uvicorn.Config(
             Envelope(create_app(site), settings),

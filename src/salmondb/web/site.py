@@ -3,16 +3,19 @@
 import os
 import threading
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
 from salmondb.api import Warehouse, browsing
 from salmondb.api.browsing import Memo, Views
+from salmondb.schemas.findings import SalmonError
 from salmondb.web.assessing import Assessor
 from salmondb.web.pool import Pool
 from salmondb.web.settings import Settings
 
 T = TypeVar("T")
+_FIRST_PAGE = 0.5  # seconds that the first page gets, before any other work starts
 _TIDY_EVERY = 2  # seconds
 _AT_ONCE = 0.2  # seconds that a page waits for slow work, before it says that it is working
 
@@ -48,9 +51,15 @@ class Site:
 
     def start(self) -> None:
         threading.Thread(target=self._keep_tidy, daemon=True).start()
+        threading.Thread(target=self._read_ahead).start()
+
+    def _read_ahead(self) -> None:
+        if not self._stopping.wait(_FIRST_PAGE):
+            with suppress(SalmonError):  # the pages will say what is wrong
+                self.views.read_ahead()
 
     def _keep_tidy(self) -> None:
-        wait = 0.5  # the first page comes before the workers
+        wait = _FIRST_PAGE
         while not self._stopping.wait(wait):
             wait = _TIDY_EVERY
             for pool in self._pools:

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import Form, Query
 from fastapi.responses import Response
+from markupsafe import Markup
 
 from salmondb.api.browsing import View, series
 from salmondb.pages.app import changes, effect
@@ -11,6 +12,7 @@ from salmondb.pages.kit import Block, Paragraph
 from salmondb.schemas.findings import SalmonError
 from salmondb.schemas.text import csv_for_people
 from salmondb.web.errors import status_of
+from salmondb.web.rendering import blocks_as_html
 from salmondb.web.routing import route
 from salmondb.web.settings import TASK
 from salmondb.web.visit import Visit, Visiting, attachment
@@ -120,14 +122,20 @@ def compare(visit: Visiting, old: str, new: str = "") -> Response:
     if not new:
         return visit.redirect(visit.here(new=visit.view().ref))
     before, after = visit.view(old), visit.view(new)
-    moves = series.moves(before, after)
-    areas = after.since(before).changes["area"].unique().to_list()
+
+    def drawn() -> list[Markup]:
+        moves, names = series.moves(before, after), map(_named, (before, after))
+        areas = after.since(before).changes["area"].unique().to_list()
+        of_estimates = effect.blocks(moves, before.estimates, areas, *names)
+        return [blocks_as_html(part) for part in (_difference(before, after), of_estimates)]
+
+    inputs, estimates = visit.site.results.get(("compare", after.state, old, new), drawn)
     return visit.page(
         "compare",
         view=after,
         old=before,
-        blocks=_difference(before, after),
-        effect=list(effect.blocks(moves, before.estimates, areas, *map(_named, (before, after)))),
+        inputs=inputs,
+        estimates=estimates,
         stale=[side.label for side in (before, after) if side.is_stale],
     )
 

@@ -14,7 +14,7 @@ from salmondb.schemas.keys import KEY
 from salmondb.warehouse import copies, file, history
 from salmondb.warehouse.export.arrays import choose_options, read_cells
 from salmondb.warehouse.lineage import Lineage
-from salmondb.warehouse.queries import Point, Ref, resolve
+from salmondb.warehouse.queries import Point, Ref, resolve, scalar
 from salmondb.warehouse.releases import contracts_at
 from salmondb.workflows.browsing.memo import Memo
 from salmondb.workflows.history import Difference, diff
@@ -38,14 +38,24 @@ class Views:
         return copies.identity_of(self.path)
 
     def at(self, at: Ref = None) -> "View":
-        def find() -> Point:
+        def find() -> View:
             with file.reading(self.path) as con:
                 point = resolve(con, at)
-                # The present goes by its release's name, if it has one.
-                return resolve(con, point.release) if at is None and point.release else point
+                if at is None and point.release:  # the present goes by its release's name
+                    point = resolve(con, point.release)
+                sealed = scalar(con, "select hash from store.releases where name = ?", point.ref)
+            return View(self, state, point, sealed)
 
         state = self.state()
-        return View(self, state, self.small.get((state, "point", at), find))
+        return self.small.get((state, "view", at), find)
+
+    def read_ahead(self) -> None:
+        """Read what the first visitors will want: the present, and the last two releases."""
+        present = self.at()
+        for view in (present, *map(self.at, present.releases["name"].reverse().head(2))):
+            for table in ("coverage", "observations", "estimates", "lineage"):
+                getattr(view, table)
+            view.cells("lcm")
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,7 @@ class View:
     views: Views
     state: Hashable
     point: Point
+    release_hash: str | None
 
     @property
     def ref(self) -> str:
@@ -80,7 +91,9 @@ class View:
             with self._snapshot() as snapshot:
                 return read(snapshot)
 
-        return memo.get((self.state, self.ref, name), make)
+        # A release's numbers never change, so they need not be read again after a write.
+        lasts = memo is self.views.tables and self.release_hash
+        return memo.get((lasts or self.state, self.ref, name), make)
 
     def _rows(self, memo: Memo, query: str) -> pl.DataFrame:
         return self._kept(memo, query, lambda snapshot: snapshot.sql(query))
