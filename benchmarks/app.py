@@ -24,7 +24,7 @@ from support.app import App, answered
 
 PEOPLE, SECONDS = 30, 45
 PAUSE = (2, 8)  # seconds that a person looks at a page
-REST = 70  # seconds, after which spare workers have ended
+REST = 80  # seconds, after which spare workers have ended
 
 
 def page_for(pick: random.Random) -> str:
@@ -73,6 +73,7 @@ def browse(people: list, seed: int) -> str:
 def memory(app: App) -> str:
     server = psutil.Process(app.process.pid)
     processes = [server, *server.children(recursive=True)]
+    print([round(process.memory_info().rss / 1e6) for process in processes], file=sys.stderr)
     return f"{sum(process.memory_info().rss for process in processes) / 1e9:.2f} GB"
 
 

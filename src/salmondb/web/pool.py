@@ -12,11 +12,12 @@ from salmondb.web.worker import Job, Listener, Worker
 
 T = TypeVar("T")
 _IDLE = 60  # seconds, after which a worker that is not needed ends
-_RESTING_MEGABYTES = 600  # a worker that has grown past this is replaced once it is idle
+_RESTING_MEGABYTES = 350  # a worker whose jobs have left it larger is replaced once it is idle
 
 
 class Pool:
-    """
+    """Each job gets a worker to itself.
+
     Args:
         size: The most jobs at once.
         ready: How many workers wait even when there is no work, so that a job starts at once.
@@ -82,7 +83,8 @@ class Pool:
             kept = [worker for worker, _ in self._idle[::-1][: self._ready]]
 
             def is_spent(worker: Worker, since: float) -> bool:
-                unwanted = worker not in kept or worker.megabytes() > _RESTING_MEGABYTES
+                grown = worker.used and worker.megabytes() > _RESTING_MEGABYTES
+                unwanted = grown or worker not in kept
                 return not worker.is_alive() or (since < long_ago and unwanted)
 
             self._retire(is_spent)

@@ -38,7 +38,7 @@ class Worker:
         self._process.start()
         theirs.close()
         self._watched = psutil.Process(self._process.pid)
-        self._ready = False
+        self.used = False
         self._stopping = threading.Lock()
         self.stopped = False
 
@@ -47,9 +47,9 @@ class Worker:
     ) -> Any:
         """With a listener, the job is given `progress`, and each report comes to the listener."""
         try:
-            if not self._ready:
+            if not self.used:
                 self._receive(limits, time.monotonic() + _START, cancel)
-                self._ready = True
+                self.used = True
             self._pipe.send((job, listener is not None))
             deadline = time.monotonic() + limits.seconds
             kind, content = self._receive(limits, deadline, cancel)
