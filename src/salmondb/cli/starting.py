@@ -25,10 +25,12 @@ def _show_demo(result: Any) -> None:
 Done: {result.database} holds the releases {first} and {second}.
 The arrays of {first} are in {result.exports[0].parent}, and the report is {result.report}.
 
-The biological parameters (smolt ages, fecundity, sex ratios) and the Faroes catch shares are
-stand-ins, marked 'assumed'. They let the example run, and must not feed real advice.
+Some of its parameters, such as smolt ages, fecundity and sex ratios, are stand-ins, marked
+'assumed'. They let the example run, and must not feed real advice.
 
-Try next:
+To open it in a browser: salmondb serve {db}
+
+Or try:
   salmondb log {db}
   salmondb diff {first} {second} --area GLD {db}
   salmondb explain log_N6_mu --area FI --year 2014 {db}
