@@ -35,6 +35,7 @@ def test_what_is_no_file_is_refused(tmp_path, files):
     assert refusal.value.code == "invalid-argument"
 
 
+@pytest.mark.slow
 def test_a_load_keeps_to_its_preview(empty):
     empty.load(catches(empty, {2000: 100}))
     sent = catches(empty, {2000: 105, 2001: 110})

@@ -129,6 +129,7 @@ def test_editing_areas_and_variables_changes_no_release(
         assert rounded(example, view, "wgnas-2015") == rounded(demo, view, "wgnas-2015")
 
 
+@pytest.mark.slow
 def test_a_variable_that_no_formula_reads_makes_nothing_stale(example, monkeypatch):
     """Even one that the catalogue took for an input when the run was made."""
     monkeypatch.setitem(INPUTS, "kelts", INPUTS["wild_share"].model_copy(update={"name": "kelts"}))

@@ -76,6 +76,7 @@ def test_a_release_name_is_permanent_and_never_a_number(example, name, cause):
         example.release(name)
 
 
+@pytest.mark.slow
 def test_a_release_keeps_its_estimates_when_the_same_revision_is_run_again(example, tmp_path):
     query = "select mean from returns where area = 'FI' and age = '1SW' and year = 2000"
     released = example.sql(query).item()

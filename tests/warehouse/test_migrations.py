@@ -64,6 +64,7 @@ def test_reading_an_older_file_leaves_no_trace_and_upgrades_one_copy(
     assert list(scratch.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_only_a_write_that_succeeds_upgrades_the_file(empty, next_version):
     old, backup = next_version(RIVERS)
     assert standing(empty) == {2000: 100}

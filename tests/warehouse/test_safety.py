@@ -66,6 +66,7 @@ def test_a_killed_load_leaves_the_old_state_or_the_new(loaded, function, occurre
     assert not list(loaded.path.parent.glob("*draft*"))
 
 
+@pytest.mark.slow
 def test_a_killed_first_load_leaves_no_warehouse(tmp_path):
     warehouse = Warehouse(tmp_path / "new.duckdb")
     die_at("os.replace", 1, "load", catches(warehouse, OLD), "--db", warehouse.path)

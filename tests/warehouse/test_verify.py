@@ -37,6 +37,7 @@ def test_altered_history_is_named(empty, statement, named):
     assert named in cli("verify", "--db", empty.path, status=1).stdout
 
 
+@pytest.mark.slow
 def test_altered_estimates_are_named_with_the_arrays_that_they_move(example):
     alter(
         example,
@@ -49,6 +50,7 @@ def test_altered_estimates_are_named_with_the_arrays_that_they_move(example):
     assert "update-2021" not in messages
 
 
+@pytest.mark.slow
 def test_an_archived_release_is_restored_whole(demo, tmp_path):
     folder = tmp_path / "archive"
     demo.archive(folder, at="wgnas-2015")

@@ -40,6 +40,7 @@ def accepted(steward, file):
     return here
 
 
+@pytest.mark.slow
 def test_only_what_stays_stored_for_its_year_answers_the_call(app, steward):
     def state():
         return app.office.call_status().areas.filter(area="FI")["state"].item()

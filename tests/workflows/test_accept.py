@@ -1,3 +1,5 @@
+import pytest
+
 from support.stewardship import catches
 
 SERIES = {2000 + n: 1000 + 37 * (n * n % 7) for n in range(15)}
@@ -31,6 +33,7 @@ def accept_2007(warehouse):
     return warehouse.accept("declared_catch", area="FI", year=2007, reason="A record run").revision
 
 
+@pytest.mark.slow
 def test_a_value_that_is_corrected_and_sent_again_warns_again(empty):
     then = accept_2007(empty)
     empty.load(catches(empty, {2007: 1040}))

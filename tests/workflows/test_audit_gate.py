@@ -9,6 +9,7 @@ from salmondb.schemas.checks import suite
 from salmondb.workflows.audit import audit
 
 
+@pytest.mark.slow
 def test_an_audit_that_cannot_run_blocks_a_release(tmp_path, monkeypatch):
     tidy = tmp_path / "tidy.csv"
     tidy.write_text("variable,area,age,year,value\ndeclared_catch,FI,1SW,2020,410\n")

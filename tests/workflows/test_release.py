@@ -52,6 +52,7 @@ def test_a_release_without_estimates_says_what_it_can_never_give(empty):
     assert STALE in empty.sql("from findings where release = 'bare'")["check"]
 
 
+@pytest.mark.slow
 def test_a_release_can_renew_stale_estimates_with_the_same_settings(doubted):
     doubted.load(catches(doubted, {2010: 120}))
     assert checks(doubted.release("stale"))[0] == STALE
@@ -74,6 +75,7 @@ def test_a_refused_release_keeps_no_new_estimates(doubted, monkeypatch):
     assert doubted.path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_a_runs_findings_are_shown_wherever_its_estimates_are(doubted):
     assert doubted.reconstruct(seed=7, draws=100).findings == [DOUBT]
     assert DOUBT in doubted.audit().findings

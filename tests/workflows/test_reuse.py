@@ -90,6 +90,7 @@ def test_a_run_that_was_altered_or_made_otherwise_is_not_reused(empty, worked_ou
     assert empty.sql("select mean from returns where area = 'FI'")["mean"].to_list() == [200, 220]
 
 
+@pytest.mark.slow
 def test_a_preview_compares_with_what_is_stored_now_not_with_an_earlier_previews_side(empty):
     def catch(fish):
         return table(empty, f"declared_catch,FI,1SW,2001,{fish}")

@@ -37,6 +37,7 @@ def test_part_of_an_optional_array_goes_out_as_salmoglob_alone_with_its_basis(
     ]
 
 
+@pytest.mark.slow
 def test_a_submitted_cell_wins_and_warns_once_it_hides_newer_inputs(example, tmp_path):
     example.load(table(example, "2000,Returns,1SW,FI,_,Mean,11.5,log_N6_mu", headings=SALMOGLOB))
     arrays = example.arrays("lcm")
@@ -63,6 +64,7 @@ def test_a_stand_in_that_hides_reported_inputs_warns(example, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_declared_variable_is_checked_loaded_queried_and_exported(example, tmp_path):
     declaration = tmp_path / "new.toml"
     declaration.write_text(

@@ -91,6 +91,7 @@ def folder(tmp_path_factory):
 
 @settings(max_examples=250)
 @given(tables(), st.sampled_from(MARKS), st.data())
+@pytest.mark.slow
 def test_a_wide_table_in_any_text_dialect(folder, table, marks, data):
     area, columns, rows = table
     headings = ["Year", *(column.label for column in columns)]

@@ -10,6 +10,7 @@ def text_of(path):
     return path.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_fits_page_plots_its_summary(pfa_fits, opened, plotted):
     fit = read_fit(pfa_fits["nac-pfa"])
     pfa = dict(fit.series("pfa", "NAC", "2SW")["year", "median"].rows())
@@ -38,6 +39,7 @@ def test_only_a_limit_without_a_clear_break_is_warned_of(pfa_fits, opened):
     assert [reserve.lstrip("0123456789,") for reserve in reserves] == ["", "*", "†"]
 
 
+@pytest.mark.slow
 def test_the_risk_plot_and_tables_show_the_catch_options(demo, pfa_fits, opened, plotted, tmp_path):
     advice = demo.advise(
         "faroes", pfa_fits["neac-pfa"], out=tmp_path, options=[0, 200], allow_unconverged=True

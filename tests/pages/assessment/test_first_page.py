@@ -59,6 +59,7 @@ def test_the_advice_comes_first_then_the_problems_and_every_link_works(visit, as
         "indicators/west-greenland/indicators.html",
     ],
 )
+@pytest.mark.slow
 def test_a_page_leads_with_its_answer_in_a_biologists_words(visit, name):
     with visit(name) as page:
         assert (

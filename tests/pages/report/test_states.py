@@ -32,6 +32,7 @@ def test_an_empty_warehouse_says_how_to_start(empty, opened):
         assert page.locator("section").count() == 9
 
 
+@pytest.mark.slow
 def test_inputs_without_estimates_can_be_explored(empty, opened, plotted):
     empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"])
     facts = empty.report()

@@ -367,6 +367,7 @@ def tables(draw):
 
 @settings(max_examples=60, suppress_health_check=list(HealthCheck))
 @given(tables(), st.none() | tables())
+@pytest.mark.slow
 def test_every_finding_names_an_incoming_cell_and_fits_in_json(check, table, incoming, stored):
     cells = set(table(incoming).select("file", "cell").rows())
     for found in check(incoming, stored=stored and table(stored, file="stored.csv")):

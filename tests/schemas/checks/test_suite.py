@@ -4,6 +4,7 @@ import json
 
 import duckdb
 import polars as pl
+import pytest
 
 from salmondb.schemas.catalogue import BUILT_IN
 from salmondb.schemas.checks import suite
@@ -64,6 +65,7 @@ def failed_in_plain_great_expectations(text, observations):
     return {result.expectation_config.meta["check"] for result in failed}
 
 
+@pytest.mark.slow
 def test_the_file_runs_in_plain_great_expectations(table):
     text = suite.suite_json(BUILT_IN)
     assert failed_in_plain_great_expectations(text, table(GOOD)) == set()

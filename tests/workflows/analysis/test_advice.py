@@ -132,6 +132,7 @@ def test_chances_without_a_catch_come_from_the_right_year_age_and_limit(
 
 
 @pytest.mark.parametrize(("fishery", "share"), [("west-greenland", 0.4), ("faroes", 0.084)])
+@pytest.mark.slow
 def test_twice_the_share_allows_twice_the_catch(advise, fishery, share):
     usual, doubled = advise(fishery, options=[50]), advise(fishery, options=[100], share=2 * share)
     assert doubled.table["probability"].to_list() == usual.table["probability"].to_list()
@@ -175,6 +176,7 @@ def test_assumed_values_and_derived_limits_are_named_at_the_top(faroes):
     assert "which decide the advice, are loaded" in note
 
 
+@pytest.mark.slow
 def test_later_limits_apply_only_when_asked_for(advise, example, load_rows):
     load_rows(("objective_returns", "US", "2SW", None, None, 1))
     latest = example.sql("select max(revision) from revisions").item()
@@ -218,6 +220,7 @@ def test_stale_limits_are_refused(advise, example, load_rows):
         advise("faroes", example, at=latest)
 
 
+@pytest.mark.slow
 def test_fits_that_do_not_answer_the_question_are_refused(demo, empty, pfa_fits, advise, tmp_path):
     nac, neac = pfa_fits.values()
     with pytest.raises(SalmonError, match=r"has not converged.*--allow-unconverged"):

@@ -97,6 +97,7 @@ def test_the_page_has_the_workshops_figures(folder):
         assert caption in page
 
 
+@pytest.mark.slow
 def test_the_page_plots_survival_without_the_years_that_priors_drive(
     folder, fitted, opened, plotted
 ):
@@ -230,6 +231,7 @@ def test_a_fit_and_its_advice_state_the_bias_of_the_last_five_years(demo, folder
     assert "Mean bias of the fitted returns" in (folder / "fit.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_log_flat_priors_leave_closed_fisheries_out(demo, fitted, tmp_path):
     flat = read_fit(fit(demo, tmp_path, at=RELEASE, harvest_prior="log-flat"))
     assert flat.manifest["choices"] == {"harvest_prior": "log-flat"}
@@ -305,6 +307,7 @@ def test_a_warehouse_loaded_from_salmoglob_fits_alike_and_uses_its_limits(
         empty.advise("faroes", out, at=2, **ANYWAY)
 
 
+@pytest.mark.slow
 def test_a_fit_beside_itself_differs_in_nothing(demo, folder, tmp_path):
     result = demo.compare(folder, folder, tmp_path / "out", **ANYWAY)
     assert result.sentence.count("agrees") == 2
@@ -335,6 +338,7 @@ def test_two_releases_show_what_a_revision_did(example, folder, load_rows, tmp_p
     assert "Share of females" not in page.partition("that differ</")[2]
 
 
+@pytest.mark.slow
 def test_the_life_cycle_model_beside_the_pfa_models(demo, folder, fitted, pfa_fits, tmp_path):
     result = demo.compare(list(pfa_fits.values()), folder, tmp_path / "out", **ANYWAY)
     august = result.estimates.filter(quantity="pfa", area="NAC", age="2SW", year=2010)

@@ -80,6 +80,7 @@ def test_progress_runs_from_nothing_to_all(assessed):
     assert {now.step: now.state for now in told} == states(result)
 
 
+@pytest.mark.slow
 def test_a_second_run_mends_one_altered_file_and_samples_nothing_again(demo, pfa_fits, folder):
     before = files_in(folder)
     (folder / "regions" / "quebec.xlsx").write_bytes(b"edited")
@@ -127,6 +128,7 @@ def test_a_run_that_is_stopped_leaves_no_file_of_another_release(demo, folder):
     assert read_fit(folder.with_name("copy-fits") / "nac-pfa").manifest["release"] == "update-2021"
 
 
+@pytest.mark.slow
 def test_one_jurisdiction_gets_its_tables_and_hears_why_no_model_ran(empty, tmp_path):
     empty.load([EXAMPLE / "neac" / "Annual-data-FINLAND-ALL.txt"])
     tonnes = (f"national_catch_t,FI,{year},{year - 1960}\n" for year in range(2005, 2016))

@@ -133,6 +133,7 @@ def test_a_kill_between_the_two_files_is_settled(empty, steward, finland, monkey
     assert empty.log()["author"].to_list().count("Provider, accepted by Steward") == 1
 
 
+@pytest.mark.slow
 def test_the_inbox_from_a_terminal(empty, steward, finland):
     db = "--db", empty.path
     waiting(finland, catch("FI", 2015, 1005))

@@ -107,6 +107,7 @@ def test_a_jurisdictions_report_holds_nothing_of_the_others(norway):
     assert "<h1>Data quality report: Norway</h1>" in render(norway)
 
 
+@pytest.mark.slow
 def test_a_finding_about_many_areas_keeps_only_the_jurisdictions_own(demo):
     finland = demo.report(area="FI")
     [late] = [finding for finding in finland["findings"] if finding["check"] == "ends-early"]
